@@ -1,0 +1,1 @@
+"""Measures: trajectories in, numbers out."""

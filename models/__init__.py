@@ -1,0 +1,1 @@
+"""Flocking models: parameters and a seed in, a trajectory out."""

@@ -1,0 +1,1 @@
+"""Makiguchi & Inoue's two 3D BOIDS models, and what they share."""

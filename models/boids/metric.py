@@ -1,0 +1,125 @@
+"""BOIDS whose mates are all birds within a visual range (Makiguchi & Inoue, section 3)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from flockopt.models.boids.clock import lengthen
+from flockopt.models.boids.flight import (
+    NEAREST,
+    POSITION,
+    SPEED,
+    VELOCITY,
+    Flock,
+    fly,
+    move,
+    observe,
+    relative_weights,
+    trial_random,
+    turn,
+)
+from flockopt.models.boids.parameters import check_shared, shared_parameters, weight
+from flockopt.models.boids.start import start_radius
+from flockopt.models.jit import helper, kernel
+from flockopt.models.lanes import WIDTH, add_if, repeat, store, where
+from flockopt.models.model import Model
+from flockopt.models.neighbours import nearest_in_block
+from flockopt.models.parameters import Parameter, Values
+from flockopt.models.trajectory import Trajectory
+from flockopt.models.vectors import (
+    Rows,
+    gather_vector,
+    load_vector,
+    minus,
+    plus,
+    plus_if,
+    repeat_vector,
+    squared_length,
+    with_length,
+    zero_vector,
+)
+
+_WEIGHTS = ("cohesion", "alignment", "separation")
+
+
+class _Rules(NamedTuple):
+    cohesion: np.float32
+    alignment: np.float32
+    separation: np.float32
+    inertia: np.float32
+    visual_squared: np.float32
+    separation_squared: np.float32
+
+
+@helper
+def _steer(rows: Rows, first: int, squares: Rows, rules: _Rules) -> None:
+    """Choose the next velocities of one block of birds, each summing its mates in number order.
+
+    The squared distances go through `squares`, of shape (birds, WIDTH), to a second loop that
+    finds the nearest bird: one loop for both would need more registers than AVX2 has.
+    """
+    position = load_vector(rows, POSITION, first)
+    offsets, velocities = zero_vector(), zero_vector()
+    speeds, mates = repeat(0.0), repeat(0.0)
+    for other in range(len(squares)):
+        offset = minus(repeat_vector(rows, POSITION, other), position)
+        squared = squared_length(offset)
+        store(squares, other, 0, squared)
+        is_mate = squared < rules.visual_squared  # A bird is its own mate.
+        offsets = plus_if(is_mate, offsets, offset)
+        velocities = plus_if(is_mate, velocities, repeat_vector(rows, VELOCITY, other))
+        speeds = add_if(is_mate, speeds, rows[SPEED, other])
+        mates = add_if(is_mate, mates, 1.0)
+    nearest, nearest_squared = nearest_in_block(squares, first)
+    store(rows, NEAREST, first, nearest_squared)
+
+    cohesion = with_length(repeat(rules.cohesion), offsets)  # Eq. 13, made a unit vector.
+    alignment = with_length(repeat(rules.alignment), velocities)  # Eq. 14.
+    separation = with_length(  # Eq. 17.
+        where(nearest_squared < rules.separation_squared, rules.separation, 0.0),
+        minus(position, gather_vector(rows, POSITION, nearest)),
+    )
+    urges = plus(plus(cohesion, alignment), separation)
+    turn(rows, first, urges, rules.inertia, speeds / mates)  # The speed is eq. 20.
+
+
+@kernel
+def _advance(flock: Flock, start: int, stop: int, rules: _Rules) -> None:
+    squares = np.empty((flock.birds, WIDTH), np.float32)
+    for step in range(start, stop):
+        for first in range(0, flock.birds, WIDTH):
+            _steer(flock.rows, first, squares, rules)
+        observe(flock, step)
+        move(flock)
+
+
+def _simulate(values: Values, seed: int) -> Trajectory:
+    cohesion, alignment, separation = relative_weights(values, _WEIGHTS)
+    rules = _Rules(
+        cohesion,
+        alignment,
+        separation,
+        np.float32(values["inertia"]),
+        np.float32(values["visual_range"] * values["visual_range"]),
+        np.float32(values["separation_range"] * values["separation_range"]),
+    )
+    return fly(values, trial_random(seed), lambda *steps: _advance(*steps, rules))
+
+
+METRIC = Model(
+    name="metric",
+    help="3D BOIDS whose mates are all birds within a visual range",
+    parameters=(
+        weight("cohesion", 0.234, "towards the mates' mean position"),
+        weight("alignment", 0.699, "along the mates' mean velocity"),
+        weight("separation", 1.0, "away from the nearest bird"),
+        Parameter("visual_range", 3.27, "Birds closer than this are mates", "m", 1e-3, 1e6),
+        Parameter("separation_range", 1.09, "The nearest bird repels within this", "m", 0, 1e6),
+        *shared_parameters(density=0.13, speed=10.10),
+    ),
+    weights=_WEIGHTS,
+    check=check_shared,
+    simulate=_simulate,
+    lengthen=lengthen,
+    start_radius=start_radius,
+)

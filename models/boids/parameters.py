@@ -1,0 +1,28 @@
+"""The parameters that both BOIDS models have."""
+
+from flockopt.models.boids.clock import read_clock
+from flockopt.models.boids.start import check_start
+from flockopt.models.parameters import Parameter, Values
+
+
+def weight(name: str, default: float, towards: str) -> Parameter:
+    return Parameter(name, default, f"Weight of the urge {towards}", low=0, high=1e9)
+
+
+def shared_parameters(density: float, speed: float) -> tuple[Parameter, ...]:
+    return (
+        Parameter("birds", 100, "Size of the flock", "", 10, 100_000),
+        Parameter("density", density, "Birds per volume at the start", "1/m³", 1e-6, 1e3),
+        Parameter("speed", speed, "Mean speed at the start", "m/s", 1, 1e3),
+        Parameter("wing_span", 0.4, "Least distance between birds at the start", "m", 0, 1e3),
+        Parameter("inertia", 2.0, "Weight of a bird's own heading against its urges", "", 0, 1e6),
+        Parameter("steps_per_second", 200, "Rate of the simulation", "1/s", 1, 100_000),
+        Parameter("settle", 2.0, "Time before the flock is observed", "s", 0, 1e6),
+        Parameter("observe", 8.0, "Time for which it is observed", "s", 1e-5, 1e6),
+        Parameter("frame_interval", 0.1, "Time between two frames", "s", 1e-5, 1e6),
+    )
+
+
+def check_shared(values: Values) -> None:
+    check_start(values)
+    read_clock(values)

@@ -1,0 +1,170 @@
+"""BOIDS whose mates are a fixed number of nearest birds (Makiguchi & Inoue, section 10)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flockopt.models.boids.clock import lengthen
+from flockopt.models.boids.flight import (
+    NEAREST,
+    POSITION,
+    SPEED,
+    VELOCITY,
+    Flock,
+    fly,
+    mean_or,
+    move,
+    observe,
+    relative_weights,
+    trial_random,
+    turn,
+)
+from flockopt.models.boids.parameters import check_shared, shared_parameters, weight
+from flockopt.models.boids.start import start_radius
+from flockopt.models.jit import helper, kernel
+from flockopt.models.lanes import WIDTH, add_if, gather, load, repeat, store
+from flockopt.models.model import Model
+from flockopt.models.neighbours import Ranking, rank_block
+from flockopt.models.normal import Streams, new_streams, normal
+from flockopt.models.parameters import Parameter, ParameterError, Values
+from flockopt.models.trajectory import Trajectory
+from flockopt.models.vectors import (
+    Rows,
+    gather_vector,
+    load_vector,
+    minus,
+    plus,
+    plus_if,
+    squared_length,
+    with_length,
+    zero_vector,
+)
+
+_WEIGHTS = ("cohesion", "alignment", "separation", "global_cohesion")
+_DRAWS = ("step", "neighbour", "trial")
+_EACH_NEIGHBOUR, _EACH_TRIAL = _DRAWS.index("neighbour"), _DRAWS.index("trial")
+
+
+class _Rules(NamedTuple):
+    cohesion: np.float32
+    alignment: np.float32
+    separation: np.float32
+    global_cohesion: np.float32
+    inertia: np.float32
+    range_mean: np.float32
+    range_spread: np.float32
+    range_draw: int
+    #: n^(2/3) for each mate n: how the squared separation range grows with rank (eq. 33).
+    growth: NDArray[np.float32]
+
+
+@helper
+def _draw_ranges(ranges: Rows, streams: Streams, rules: _Rules) -> None:
+    """Fill `ranges`, of shape (1 or neighbours, padded birds), with r0 squared."""
+    for row in range(len(ranges)):
+        for first in range(0, ranges.shape[1], WIDTH):
+            r0 = rules.range_mean + rules.range_spread * normal(streams, first)
+            store(ranges, row, first, r0 * r0)
+
+
+@helper
+def _steer(rows: Rows, first: int, ranking: Ranking, ranges: Rows, rules: _Rules) -> None:
+    """Choose the next velocities of one block of birds, each summing its mates nearest first."""
+    position = load_vector(rows, POSITION, first)
+    offsets, velocities, close_offsets = zero_vector(), zero_vector(), zero_vector()
+    close_speeds, close_mates = repeat(0.0), repeat(0.0)
+    for rank in range(len(rules.growth)):
+        mate = load(ranking, rank, 0)
+        offset = minus(gather_vector(rows, POSITION, mate), position)
+        squared = squared_length(offset)
+        if rank == 0:
+            store(rows, NEAREST, first, squared)
+        offsets = plus(offsets, offset)
+        velocities = plus(velocities, gather_vector(rows, VELOCITY, mate))
+        is_close = squared < load(ranges, min(rank, len(ranges) - 1), first) * rules.growth[rank]
+        close_offsets = plus_if(is_close, close_offsets, offset)
+        close_speeds = add_if(is_close, close_speeds, gather(rows, SPEED, mate))
+        close_mates = add_if(is_close, close_mates, 1.0)
+
+    cohesion = with_length(repeat(rules.cohesion), offsets)  # Eq. 27.
+    alignment = with_length(repeat(rules.alignment), velocities)  # Eq. 28.
+    separation = with_length(repeat(-rules.separation), close_offsets)  # Eq. 32.
+    inwards = with_length(repeat(-rules.global_cohesion), position)  # Eq. 30; the centre is at 0.
+    speed = mean_or(close_speeds, close_mates, load(rows, SPEED, first))  # Eq. 34.
+    turn(
+        rows,
+        first,
+        plus(plus(cohesion, alignment), plus(separation, inwards)),
+        rules.inertia,
+        speed,
+    )
+
+
+@kernel
+def _advance(
+    flock: Flock, start: int, stop: int, rules: _Rules, ranges: Rows, streams: Streams
+) -> None:
+    points = flock.rows[POSITION : POSITION + 3]
+    ranking = np.empty((len(rules.growth) + 1, WIDTH), np.uint32)
+    for step in range(start, stop):
+        if step == 0 or rules.range_draw != _EACH_TRIAL:
+            _draw_ranges(ranges, streams, rules)
+        for first in range(0, flock.birds, WIDTH):
+            rank_block(points, flock.birds, first, ranking)
+            _steer(flock.rows, first, ranking, ranges, rules)
+        observe(flock, step)
+        move(flock)
+
+
+def _simulate(values: Values, seed: int) -> Trajectory:
+    cohesion, alignment, separation, global_cohesion = relative_weights(values, _WEIGHTS)
+    neighbours = values["neighbours"]
+    rules = _Rules(
+        cohesion,
+        alignment,
+        separation,
+        global_cohesion,
+        np.float32(values["inertia"]),
+        np.float32(values["range_mean"]),
+        np.float32(values["range_spread"]),
+        _DRAWS.index(values["range_draw"]),
+        np.array([math.cbrt(n * n) for n in range(1, neighbours + 1)], np.float32),
+    )
+    random = trial_random(seed)
+    streams = new_streams(random, values["birds"])
+    draws = neighbours if rules.range_draw == _EACH_NEIGHBOUR else 1
+    ranges = np.empty((draws, streams.shape[1]), np.float32)
+    return fly(values, random, lambda *steps: _advance(*steps, rules, ranges, streams))
+
+
+def _check(values: Values) -> None:
+    check_shared(values)
+    if values["neighbours"] >= values["birds"]:
+        raise ParameterError(
+            f"each of {values['birds']} birds has only {values['birds'] - 1} others, so neighbours "
+            f"cannot be {values['neighbours']}. Lower neighbours, or raise birds"
+        )
+
+
+TOPOLOGICAL = Model(
+    name="topological",
+    help="3D BOIDS whose mates are a fixed number of nearest birds",
+    parameters=(
+        weight("cohesion", 0.15, "towards the mates' mean position"),
+        weight("alignment", 0.5, "along the mates' mean velocity"),
+        weight("separation", 1.0, "away from the mates that are too close"),
+        weight("global_cohesion", 0.02, "towards the flock's centre of mass"),
+        Parameter("neighbours", 6, "Number of mates", "", 1, 99_999),
+        Parameter("range_mean", 0.73, "Mean of r0, the first mate's separation range", "m", 0, 1e6),
+        Parameter("range_spread", 1.0, "Standard deviation of r0", "m", 0, 1e6),
+        Parameter("range_draw", "step", "How often each bird draws r0 anew", choices=_DRAWS),
+        *shared_parameters(density=0.54, speed=11.10),
+    ),
+    weights=_WEIGHTS,
+    check=_check,
+    simulate=_simulate,
+    lengthen=lengthen,
+    start_radius=start_radius,
+)

@@ -1,0 +1,108 @@
+"""How kernels are compiled and cached.
+
+Nothing is compiled with `fastmath`. Flocks are chaotic, so a result repeats on another machine
+only if every operation rounds the same way there.
+"""
+
+import hashlib
+import logging
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, wraps
+from pathlib import Path
+from typing import Any, ParamSpec, TypeVar, cast
+
+import numba
+from filelock import FileLock
+from llvmlite import binding
+from numba.core import codegen, config
+from platformdirs import user_cache_path
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+log = logging.getLogger(__name__)
+
+
+def cpu_name() -> str:
+    return str(config.CPU_NAME or binding.get_host_cpu_name())
+
+
+def cpu_features() -> list[str]:
+    """The instruction sets that numba compiles for, such as `+avx2`."""
+    chosen = config.CPU_FEATURES
+    return str(codegen.get_host_cpu_features() if chosen is None else chosen).split(",")
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that only kernels call. It is inlined, and cached as part of them."""
+    compiler = numba.njit(
+        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )
+    return cast(Callable[P, R], compiler(function))
+
+
+def kernel(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile a function that Python calls, on its first call, once for each machine."""
+    compiled: Any = None
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        nonlocal compiled
+        if compiled is None:
+            compiled = _compile(function, tuple(numba.typeof(arg) for arg in args))
+        return cast(R, compiled(*args, **kwargs))
+
+    return call
+
+
+def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    try:
+        return _compile_cached(function, signature)
+    except numba.core.errors.NumbaError:
+        raise
+    except Exception as error:  # A cache that is read-only, full or damaged costs only time.
+        log.debug("Compiling %s without a cache: %r", function.__name__, error)
+        return _dispatcher(function, cache=False)
+
+
+def _compile_cached(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    folder = _cache_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    # Given a folder that it cannot write to, numba would quietly cache beside the source.
+    tempfile.TemporaryFile(dir=folder).close()
+    users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+    try:
+        dispatcher = _dispatcher(function, cache=True)
+    finally:
+        config.CACHE_DIR = users_folder
+    # numba does not lock its cache. With the lock, one worker compiles and the others load.
+    with FileLock(folder / f"{function.__module__}.{function.__name__}.lock"):
+        try:
+            dispatcher.compile(signature)
+        except Exception:
+            with suppress(OSError):
+                dispatcher.recompile()  # Empties a damaged index, so that the next start is warm.
+            raise
+    return dispatcher
+
+
+def _dispatcher(function: Callable[..., Any], cache: bool) -> Any:
+    return numba.njit(error_model="numpy", nogil=True, cache=cache)(function)
+
+
+@cache
+def _cache_folder() -> Path:
+    """A folder named after every kernel source and the processor.
+
+    numba watches only a kernel's own file, and would run stale code after a change to a helper
+    in another one.
+    """
+    digest = hashlib.sha256(repr((numba.__version__, cpu_name(), cpu_features())).encode())
+    models = Path(__file__).parent
+    for folder in (models, models.parent / "metrics"):
+        for source in sorted(folder.rglob("*.py")):
+            digest.update(source.read_bytes())
+    base = Path(config.CACHE_DIR) / "flockopt" if config.CACHE_DIR else user_cache_path("flockopt")
+    return base / digest.hexdigest()[:16]

@@ -7,6 +7,7 @@ only if every operation rounds the same way there.
 import hashlib
 import logging
 import tempfile
+import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, wraps
@@ -23,6 +24,9 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 log = logging.getLogger(__name__)
+
+#: Held while a kernel compiles, which is time that should not count against a trial.
+compiling = threading.Lock()
 
 
 def cpu_name() -> str:
@@ -51,7 +55,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal compiled
         if compiled is None:
-            compiled = _compile(function, tuple(numba.typeof(arg) for arg in args))
+            with compiling:
+                compiled = _compile(function, tuple(numba.typeof(arg) for arg in args))
         return cast(R, compiled(*args, **kwargs))
 
     return call

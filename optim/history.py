@@ -1,0 +1,84 @@
+"""The record of a search, one generation at a time."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from operator import attrgetter
+from statistics import fmean
+from typing import Any, Literal
+
+from deap import tools
+
+from flockopt.optim.trials import Genome
+
+#: The one cause of rejection that is not a violation: a starting genome that scores too well.
+TOO_FIT = "above_initial_max"
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    genome: Genome
+    fitness: float
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    """One genome on one set of fresh trials."""
+
+    origin: str
+    genome: Genome
+    #: The mean over the trials that have a score. It is a fitness only without violations.
+    score: float | None
+    #: The number of trials with each violation that occurred.
+    violations: dict[str, int]
+    #: A spare genome was feasible, but its wave had already supplied what was needed.
+    verdict: Literal["accepted", "rejected", "spare"]
+
+    @property
+    def causes(self) -> list[str]:
+        """Why the genome was rejected; empty if it was not."""
+        return (list(self.violations) or [TOO_FIT]) if self.verdict == "rejected" else []
+
+
+@dataclass(frozen=True, slots=True)
+class Generation:
+    """One generation. It is also the whole state from which the next one is made."""
+
+    index: int
+    population: list[Member]
+    evaluations: list[Evaluation]
+    #: Trials in this generation, and in the search so far.
+    trials: int
+    total_trials: int
+    #: For each retry loop that gave up, how many genomes it still lacked.
+    shortfall: dict[str, int]
+
+    @property
+    def best(self) -> Member:
+        return max(self.population, key=attrgetter("fitness"))
+
+
+def count_rejections(evaluations: Iterable[Evaluation]) -> Counter[str]:
+    """Rejected genomes by cause. A genome with two causes counts under both."""
+    return Counter(cause for evaluation in evaluations for cause in evaluation.causes)
+
+
+def fitness_statistics(generation: Generation) -> dict[str, float]:
+    statistics = tools.Statistics(attrgetter("fitness"))
+    statistics.register("least", min)
+    statistics.register("mean", fmean)
+    statistics.register("best", max)
+    return dict(statistics.compile(generation.population))
+
+
+def logbook(generations: Iterable[Generation]) -> Any:
+    """A DEAP logbook with a row for each generation, small enough to keep for any search."""
+    book = tools.Logbook()
+    for generation in generations:
+        book.record(
+            generation=generation.index,
+            genome=generation.best.genome,
+            trials=generation.trials,
+            **fitness_statistics(generation),
+        )
+    return book

@@ -1,0 +1,68 @@
+"""Many trials of one genome, as estimates with 95% intervals."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean, stdev
+
+from scipy import special
+
+from flockopt.optim.trials import Outcome
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with Student's interval. A single trial has no interval and no spread."""
+
+    mean: float
+    low: float | None
+    high: float | None
+    #: The standard deviation from one trial to the next.
+    spread: float | None
+    trials: int
+
+
+@dataclass(frozen=True)
+class Rate:
+    """A share of trials, with Clopper and Pearson's interval."""
+
+    rate: float
+    low: float
+    high: float
+    count: int
+
+
+@dataclass(frozen=True)
+class Summary:
+    trials: int
+    #: Over every trial that has a score, violating or not.
+    score: Estimate | None
+    violations: dict[str, Rate]
+
+    @property
+    def worst_rate(self) -> float:
+        return max((violation.rate for violation in self.violations.values()), default=0.0)
+
+
+def estimate(values: Iterable[float | None]) -> Estimate | None:
+    known = [value for value in values if value is not None]
+    if len(known) < 2:
+        return Estimate(known[0], None, None, None, 1) if known else None
+    mean, spread = fmean(known), stdev(known)
+    margin = float(special.stdtrit(len(known) - 1, 0.975)) * spread / math.sqrt(len(known))
+    return Estimate(mean, mean - margin, mean + margin, spread, len(known))
+
+
+def rate(count: int, trials: int) -> Rate:
+    low = special.betaincinv(count, trials - count + 1, 0.025) if count else 0.0
+    high = special.betaincinv(count + 1, trials - count, 0.975) if count < trials else 1.0
+    return Rate(count / trials, float(low), float(high), count)
+
+
+def summarise(outcomes: Sequence[Outcome], violations: Iterable[str]) -> Summary:
+    trials = len(outcomes)
+    return Summary(
+        trials,
+        estimate(outcome.score for outcome in outcomes),
+        {name: rate(sum(name in o.violations for o in outcomes), trials) for name in violations},
+    )

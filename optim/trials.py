@@ -1,0 +1,49 @@
+"""What a strategy asks for, and what it is told."""
+
+from collections.abc import Callable, Mapping, Sequence
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+Genome: TypeAlias = tuple[float, ...]
+
+
+class Request(NamedTuple):
+    """Run one trial of a genome for each seed."""
+
+    genome: Genome
+    seeds: Sequence[int]
+    #: How many times as long as usual the trials are.
+    length: int = 1
+    #: Whether to take the measures that only a report needs.
+    detailed: bool = False
+
+
+class Outcome(NamedTuple):
+    """One trial's result. A trial with no score always has a violation."""
+
+    score: float | None
+    violations: tuple[str, ...] = ()
+    details: Mapping[str, float | None] | None = None
+
+
+#: Answers each request with one outcome for each of its seeds, in order.
+Runner: TypeAlias = Callable[[Sequence[Request]], list[list[Outcome]]]
+
+
+class Stream(IntEnum):
+    """Independent sources of seeds. The numbers are part of the genome file's format."""
+
+    OPERATORS = 0
+    SEARCH = 1
+    CHOICE = 2
+    REPORT = 3
+    RETRIAL = 4
+
+
+def derive_seeds(seed: int, stream: Stream, place: tuple[int, ...], count: int) -> list[int]:
+    """The first `count` seeds at one place in a stream. 53 bits survive any JSON reader."""
+    sequence = np.random.SeedSequence(seed, spawn_key=(int(stream), *place))
+    seeds: list[int] = (sequence.generate_state(count, np.uint64) >> np.uint64(11)).tolist()
+    return seeds

@@ -1,0 +1,81 @@
+"""Choosing a winner on trials that the search never saw.
+
+The search's own scores cannot choose: the best of many noisy scores is too high, and its short
+trials miss a flock that is slowly collapsing.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from flockopt.optim.history import Member
+from flockopt.optim.summary import Summary, summarise
+from flockopt.optim.trials import Genome, Request, Runner, Stream, derive_seeds
+
+
+@dataclass(frozen=True)
+class Checks:
+    """A set of trials at both lengths, and the test that they have to pass."""
+
+    seed: int
+    stream: Stream
+    trials: int
+    endurance_trials: int
+    endurance_length: int
+    #: A genome holds if no violation occurs in a larger share of trials, at either length.
+    tolerance: float
+
+    def usual(self, genome: Genome, detailed: bool = False) -> Request:
+        return Request(genome, derive_seeds(self.seed, self.stream, (0,), self.trials), 1, detailed)
+
+    def endurance(self, genome: Genome) -> Request:
+        seeds = derive_seeds(self.seed, self.stream, (1,), self.endurance_trials)
+        return Request(genome, seeds, self.endurance_length)
+
+    def passes(self, summary: Summary) -> bool:
+        return summary.worst_rate <= self.tolerance
+
+
+@dataclass(frozen=True)
+class Finalist:
+    genome: Genome
+    search_score: float
+    usual: Summary
+    #: None, like `holds`, for a finalist that scores less than one that holds.
+    endurance: Summary | None = None
+    holds: bool | None = None
+
+
+def distinct_finalists(population: Sequence[Member], most: int) -> list[Member]:
+    """The fittest different genomes, each with the highest fitness of its copies."""
+    best: dict[Genome, Member] = {}
+    for member in sorted(population, key=lambda member: -member.fitness):
+        best.setdefault(member.genome, member)
+    return list(best.values())[:most]
+
+
+def rank_finalists(
+    members: Sequence[Member], checks: Checks, violations: Sequence[str], run: Runner
+) -> list[Finalist]:
+    """The finalists, winner first: the best that holds, or else the one that violates least.
+
+    All meet the same seeds, so that luck with the start cancels out. Endurance trials go to one
+    finalist after another, best first, since none after the first that holds could win.
+    """
+    outcomes = run([checks.usual(member.genome) for member in members])
+    finalists = [
+        Finalist(member.genome, member.fitness, summarise(trials, violations))
+        for member, trials in zip(members, outcomes, strict=True)
+    ]
+    finalists.sort(key=lambda each: -each.usual.score.mean if each.usual.score else math.inf)
+    worst_rates = []
+    for place, finalist in enumerate(finalists):
+        endurance = summarise(run([checks.endurance(finalist.genome)])[0], violations)
+        holds = checks.passes(finalist.usual) and checks.passes(endurance)
+        finalists[place] = replace(finalist, endurance=endurance, holds=holds)
+        if holds:
+            break
+        worst_rates.append(max(finalist.usual.worst_rate, endurance.worst_rate))
+    else:
+        place = worst_rates.index(min(worst_rates))
+    return [finalists.pop(place), *finalists]

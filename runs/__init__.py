@@ -1,0 +1,30 @@
+"""flockopt's Python interface. Each function does what the command of its name does.
+
+These names are the whole public interface; every other module is internal. They load on first
+use, so that `flockopt --help` and Ray's workers import only what they need.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from flockopt.runs.errors import FlockoptError, InputError, RunError
+
+if TYPE_CHECKING:
+    from flockopt.runs.evaluation import evaluate
+    from flockopt.runs.search import optimize, resume
+    from flockopt.runs.tracking.server import ui
+
+__all__ = ["FlockoptError", "InputError", "RunError", "evaluate", "optimize", "resume", "ui"]
+
+_HOMES = {
+    "evaluate": "evaluation",
+    "optimize": "search",
+    "resume": "search",
+    "ui": "tracking.server",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -1,0 +1,3 @@
+from flockopt.runs.cli import main
+
+main()

@@ -1,0 +1,80 @@
+"""The command line's entry point: messages, signals and exit codes."""
+
+import logging
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from types import FrameType
+
+import click
+
+from flockopt.runs.cli.commands import flockopt
+from flockopt.runs.errors import FlockoptError, InputError, brief
+from flockopt.runs.secrets import redact
+
+# Cleaning up takes less than this, so an impatient second Ctrl-C must not cut it short.
+_CLEAN_UP_SECONDS = 5
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # A terminal that cannot show γ should not end a run.
+            stream.reconfigure(errors="replace")
+    logger = logging.getLogger("flockopt")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(_Messages())
+    logger.propagate = False
+    _interrupt_on_signals()
+    code = _run()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    # A stuck trial or MLflow call may still hold a thread, and would delay or crash a gentler exit.
+    os._exit(code)
+
+
+def _run() -> int:
+    try:
+        return int(flockopt.main(prog_name="flockopt", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        _say(error.format_message())
+        return 2
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "flockopt"
+        _say(f"Error: {error.format_message()} See `{command} --help`.")
+        return 2
+    except FlockoptError as error:
+        _say(f"Error: {error}")
+        return 2 if isinstance(error, InputError) else 1
+    except (click.Abort, KeyboardInterrupt):
+        return 130
+    except OSError as error:
+        _say(f"Error: {brief(error)}{f': {error.filename}' if error.filename else ''}.")
+        return 1
+
+
+def _say(message: str) -> None:
+    with suppress(OSError):  # A closed terminal or a full disk must not stop the work.
+        click.echo(redact(message), err=True)
+
+
+def _interrupt_on_signals() -> None:
+    last = -float("inf")
+
+    def interrupt(number: int, frame: FrameType | None) -> None:
+        nonlocal last
+        if time.monotonic() - last > _CLEAN_UP_SECONDS:
+            last = time.monotonic()
+            raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    signal.signal(signal.SIGTERM, interrupt)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # As it is under nohup.
+        signal.signal(signal.SIGHUP, interrupt)

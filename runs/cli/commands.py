@@ -1,0 +1,84 @@
+"""The commands. Each passes its options to the function of its name, and prints the result."""
+
+import json
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from flockopt import runs
+from flockopt.runs.cli import options, text
+
+
+def _show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
+    click.echo(json.dumps(result, indent=2, allow_nan=False) if as_json else as_text(result))
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="flockopt")
+def flockopt() -> None:
+    """Tune flocking models by evolution."""
+
+
+@flockopt.command()
+@click.argument("config", required=False)
+@options.search
+@options.placement
+@options.as_json
+def optimize(as_json: bool, **arguments: Any) -> None:
+    """Search for the best weights.
+
+    CONFIG is a TOML file of settings, and options overrule it. --set also reaches its other
+    tables, as in --set search.trials=16.
+    """
+    _show(runs.optimize(**arguments), as_json, text.search)
+
+
+@flockopt.command()
+@click.argument("genome", required=False)
+@options.model
+@click.option(
+    "--weights", metavar="A,B,C", callback=options.numbers, help="Weights to score, in place of GENOME."
+)
+@click.option("--trials", type=int, help="Run this many new trials. [default: as stored, or 400]")
+@click.option(
+    "--endurance-trials",
+    type=int,
+    help="Long trials, to see whether it holds; 0 for none. [default: a quarter of the trials]",
+)
+@click.option("--seed", type=int, help="Run new trials from this seed.")
+@options.changes
+@options.tracking_uri
+@options.placement
+@options.as_json
+def evaluate(as_json: bool, **arguments: Any) -> None:
+    """Score a saved genome, or weights of your own.
+
+    GENOME is a genome file, a run folder or an MLflow run id. With no other option, its stored
+    trials are run again, and give the stored numbers exactly.
+    """
+    _show(runs.evaluate(**arguments), as_json, text.evaluation)
+
+
+@flockopt.command()
+@click.argument("run")
+@click.option("--generations", type=int, help="A new, higher total of generations.")
+@click.option("--out", metavar="DIR", help="The folder for a run that is fetched by its id.")
+@click.option("--tracking-uri", metavar="URI", help="The MLflow store. [default: the run's own]")
+@options.placement
+@options.as_json
+def resume(as_json: bool, **arguments: Any) -> None:
+    """Go on with a search that was stopped, or make a finished one longer.
+
+    RUN is a run folder or an MLflow run id.
+    """
+    _show(runs.resume(**arguments), as_json, text.search)
+
+
+@flockopt.command()
+@options.tracking_uri
+@options.experiment
+@click.option("--port", type=int, help="[default: 5000, or any free port if that is taken]")
+def ui(**arguments: Any) -> None:
+    """Serve the MLflow UI on this machine, and print the link to the runs."""
+    runs.ui(**arguments)

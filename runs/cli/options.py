@@ -1,0 +1,99 @@
+"""Options that several commands share, and the reading of their text."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, TypeAlias, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+Option: TypeAlias = Callable[[Any], Any]
+
+
+def _together(*options: Option) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _value(text: str) -> object:
+    text = text.strip()
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    if quoted := re.fullmatch(r"(['\"])(.*)\1", text):
+        return quoted[2]
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def _assignments(context: click.Context, option: click.Parameter, given: Any) -> dict[str, object]:
+    changes: dict[str, object] = {}
+    for assignment in given:
+        name, equals, text = assignment.partition("=")
+        if not equals or not name.strip():
+            raise click.BadParameter(f"write NAME=VALUE, such as birds=400, not '{assignment}'.")
+        if name in changes:
+            raise click.BadParameter(f"{name} is set twice. Keep one.")
+        changes[name] = _value(text)
+    return changes
+
+
+def numbers(context: click.Context, option: click.Parameter, text: Any) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(
+            f"write numbers with commas between them, such as 0.27,0.64,1, not '{text}'."
+        ) from None
+
+
+model = click.option("--model", metavar="NAME", help="The flocking model. [default: metric]")
+changes = click.option(
+    "--set",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_assignments,
+    help="Change a parameter, such as birds=400 or border=none. May be repeated.",
+)
+tracking_uri = click.option(
+    "--tracking-uri",
+    metavar="URI",
+    help="The MLflow store. [default: MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db]",
+)
+experiment = click.option(
+    "--experiment", metavar="NAME", help="The MLflow experiment. [default: flockopt]"
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+trial_timeout = click.option(
+    "--trial-timeout",
+    type=float,
+    metavar="SECONDS",
+    help="When a trial counts as hung. [default: 600]",
+)
+workers = click.option("--workers", type=int, help="Most trials at once. [default: every core]")
+placement = _together(
+    workers,
+    click.option(
+        "--address",
+        metavar="ADDRESS",
+        help="Join a Ray cluster: HOST:6379, auto or ray://HOST:10001. "
+        "[default: RAY_ADDRESS, or an embedded Ray]",
+    ),
+    click.option("--serial", is_flag=True, help="Run trials in this process, without Ray."),
+    trial_timeout,
+)
+search = _together(
+    model,
+    click.option("--algorithm", metavar="NAME", help="The search strategy. [default: paper]"),
+    click.option("--seed", type=int, help="Decides the whole search. [default: 0]"),
+    click.option("--generations", type=int, help="Generations after the first. [default: 25]"),
+    click.option("--population", type=int, help="Genomes in a generation. [default: 10]"),
+    changes,
+    click.option("--out", metavar="DIR", help="A new run folder. [default: one in flockopt-runs]"),
+    tracking_uri,
+    experiment,
+)

@@ -1,0 +1,1 @@
+"""What flockopt reads and saves."""

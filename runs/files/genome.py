@@ -1,0 +1,58 @@
+"""The genome file: a winner, with all that is needed to get its numbers again."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from flockopt.optim.trials import Stream
+from flockopt.optim.winner import Checks, Finalist
+from flockopt.runs.assessment import Assessment
+from flockopt.runs.files.schema import Schema, validate
+from flockopt.runs.files.text import Document, read_document
+from flockopt.runs.settings import Folded, Seed, TargetSettings, Trials
+
+GENOME_VERSION = 1
+
+
+class Seeds(Schema):
+    """The reported trials: the first ones of the run's report stream."""
+
+    seed: Seed
+    trials: Trials
+    endurance_trials: Trials
+    endurance_length: int = Field(ge=1, le=1000)
+    tolerance: float = Field(ge=0, le=1)
+
+    def checks(self) -> Checks:
+        return Checks(stream=Stream.REPORT, **self.model_dump())
+
+
+class SearchRecord(Schema):
+    algorithm: str
+    generations: int
+    trials: int
+    mlflow_run_id: str
+    #: The winner comes first.
+    finalists: list[Finalist] = Field(min_length=1)
+
+
+class GenomeFile(Schema):
+    format: Annotated[Literal["flockopt-genome"], Folded] = "flockopt-genome"
+    format_version: Literal[1] = 1
+    weights: dict[str, float]
+    target: TargetSettings
+    seeds: Seeds
+    result: Assessment
+    search: SearchRecord
+    versions: dict[str, str]
+
+
+def read_genome(path: Path, name: str | None = None) -> tuple[GenomeFile, Document]:
+    document = read_document(path, "json", name)
+    if str(document.data.get("format")).lower() != "flockopt-genome":
+        raise document.error(
+            [], "this is not a flockopt genome. Give the genome.json that a search saved."
+        )
+    document.check_version(GENOME_VERSION)
+    return validate(GenomeFile, document.data, document.error), document

@@ -1,0 +1,85 @@
+"""Finding a run again, from its folder or from MLflow alone."""
+
+import os
+import tempfile
+from pathlib import Path
+
+from flockopt.runs.config import blame_caller
+from flockopt.runs.errors import InputError
+from flockopt.runs.files.atomic import replacing
+from flockopt.runs.files.folder import CHECKPOINTS, GENOME, HOME, RUN, RunFile, RunFolder, read_run
+from flockopt.runs.files.genome import GenomeFile, read_genome
+from flockopt.runs.files.schema import validate
+from flockopt.runs.secrets import without_secrets
+from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
+
+
+
+def find_folder(run: str, out: str | None, tracking_uri: str | None) -> RunFolder:
+    """The folder of a run. Given an MLflow run id, make one from the run's artifacts."""
+    folder = RunFolder(Path(run))
+    if folder.holds_run:
+        if out:
+            raise InputError("--out is only for resuming from an MLflow run id. Leave it out.")
+        return folder
+    run_id = run.strip().lower()
+    if not is_run_id(run_id):
+        raise InputError(
+            f"'{run}' is neither a run folder, which holds {RUN}, nor an MLflow run id. If the "
+            "search was stopped before it had saved anything, run `flockopt optimize` again."
+        )
+    folder = RunFolder(Path(out) if out else HOME / run_id)
+    if not (folder.holds_run and read_run(folder / RUN).mlflow_run_id == run_id):
+        folder.refuse_if_used()
+        _fetch(Store(resolve_uri(tracking_uri)), run_id, folder)
+    return folder
+
+
+def _fetch(store: Store, run_id: str, folder: RunFolder) -> None:
+    with tempfile.TemporaryDirectory(prefix="flock-") as name:
+        aside = Path(name)
+        if not store.download(run_id, RUN, aside):
+            raise InputError(f"The MLflow run {run_id} has no {RUN}, so flockopt cannot resume it.")
+        run = read_run(aside / RUN, f"{RUN} of MLflow run {run_id}")
+        store.download(run_id, CHECKPOINTS, aside)
+        store.download(run_id, GENOME, aside)
+        with folder.locked():
+            folder.refuse_if_used()
+            # This first: whatever a crash then leaves uncopied is simply computed again.
+            folder.save_run(run.model_copy(update={"tracking_uri": store.shown}))
+            for file in sorted([*aside.glob(f"{CHECKPOINTS}/*.json"), *aside.glob(GENOME)]):
+                with replacing(folder / str(file.relative_to(aside))) as partial:
+                    partial.write_bytes(file.read_bytes())
+
+
+def store_of(run: RunFile, tracking_uri: str | None) -> Store:
+    """The store that a run was using, unless the user names another."""
+    if tracking_uri:
+        return Store(resolve_uri(tracking_uri), create=True)
+    # No password is saved, but the environment's address for the same store may carry one.
+    usual = os.environ.get("MLFLOW_TRACKING_URI", "")
+    return Store(usual if without_secrets(usual) == run.tracking_uri else run.tracking_uri)
+
+
+def with_generations(run: RunFile, generations: int | None) -> RunFile:
+    planned = run.settings.search.generations
+    if generations is None:
+        return run
+    data = run.model_dump()
+    data["settings"]["search"]["generations"] = generations
+    longer = validate(RunFile, data, blame_caller)
+    if longer.settings.search.generations < planned:
+        raise InputError(
+            f"--generations is the new total, and this run already has {planned}. "
+            f"To add {generations}, give {planned + generations}."
+        )
+    return longer
+
+
+def finished_genome(folder: RunFolder, run: RunFile) -> GenomeFile | None:
+    """The run's winner, if it has one for as many generations as it is now to have."""
+    try:
+        saved, _ = read_genome(folder / GENOME)
+    except InputError:
+        return None
+    return saved if saved.search.generations == run.settings.search.generations else None

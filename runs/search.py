@@ -1,0 +1,159 @@
+"""Starting a search, and going on with one."""
+
+import logging
+import time
+import uuid
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from flockopt.runs.config import PathLike, blame_caller, load_config, load_placement
+from flockopt.runs.driver import Driver, resume_command
+from flockopt.runs.errors import InputError, RunError
+from flockopt.runs.files.folder import HOME, RUN, RunFile, RunFolder, read_run
+from flockopt.runs.messages import HopelessError
+from flockopt.runs.provenance import code_digest, versions
+from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_generations
+from flockopt.runs.target import Target
+from flockopt.runs.target_settings import build_target
+from flockopt.runs.tracking.enrolment import enrol
+from flockopt.runs.tracking.lease import Lease
+from flockopt.runs.tracking.store import Store, resolve_uri
+from flockopt.runs.workers.pool import Pool, open_pool
+
+log = logging.getLogger(__name__)
+
+
+def optimize(
+    config: PathLike | None = None,
+    *,
+    model: str | None = None,
+    algorithm: str | None = None,
+    seed: int | None = None,
+    generations: int | None = None,
+    population: int | None = None,
+    set: Mapping[str, object] | None = None,
+    out: PathLike | None = None,
+    tracking_uri: str | None = None,
+    experiment: str | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    serial: bool = False,
+    trial_timeout: float | None = None,
+) -> dict[str, Any]:
+    """Run a search, as `flockopt optimize` does, and return what its `--json` prints."""
+    flags = {
+        "model": model,
+        "algorithm": algorithm,
+        "seed": seed,
+        "search.generations": generations,
+        "search.population": population,
+        "run.out": out,
+        "run.tracking_uri": tracking_uri,
+        "run.experiment": experiment,
+        "run.workers": workers,
+        "run.address": address,
+        "run.serial": serial,
+        "run.trial_timeout": trial_timeout,
+    }
+    settings, placement = load_config(config, set, flags)
+    target = build_target(settings, blame_caller)
+    key = uuid.uuid4().hex
+    name = f"{settings.model}-{time.strftime('%Y%m%d-%H%M%S')}-{key[:4]}"
+    folder = RunFolder(Path(placement.out) if placement.out else HOME / name)
+    folder.refuse_if_used()
+    uri = resolve_uri(placement.tracking_uri)
+    with open_pool(target, placement) as pool:
+        store = Store(uri, create=True)
+        with store.explained():
+            store.experiment_id(placement.experiment)
+        pool.wait_until_ready()
+        run = RunFile(
+            key=key,
+            settings=settings,
+            versions=versions(),
+            tracking_uri=store.shown,
+            experiment=placement.experiment,
+        )
+        with folder.locked(), _resumable(folder):
+            folder.refuse_if_used()
+            folder.save_run(run)
+            return _drive(folder, run, target, store, pool, None, is_new=True)
+
+
+def resume(
+    run: PathLike,
+    *,
+    generations: int | None = None,
+    out: PathLike | None = None,
+    tracking_uri: str | None = None,
+    workers: int | None = None,
+    address: str | None = None,
+    serial: bool = False,
+    trial_timeout: float | None = None,
+) -> dict[str, Any]:
+    """Go on from a run folder or an MLflow run id, as `flockopt resume` does.
+
+    `generations` is the new total, for a search that is to run longer than was first asked.
+    """
+    placement = load_placement(
+        out=out, workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
+    )
+    folder = find_folder(str(run), placement.out, tracking_uri)
+    with folder.locked(), _resumable(folder):
+        saved = read_run(folder / RUN)
+        longer = with_generations(saved, generations)
+        target = build_target(saved.settings, blame_caller)
+        if longer == saved and finished_genome(folder, saved):
+            placement = load_placement(serial=True)  # No trials are left, so Ray need not start.
+        elif saved.versions.get("code") != code_digest():
+            log.warning(
+                "This run was started by other flockopt code (version %s). If the models or the "
+                "search have changed since, it will not end as it would have then.",
+                saved.versions.get("flockopt"),
+            )
+        with open_pool(target, placement) as pool:
+            store = store_of(saved, tracking_uri)
+            pool.wait_until_ready()
+            return _drive(folder, saved, target, store, pool, generations, is_new=False)
+
+
+def _drive(
+    folder: RunFolder,
+    run: RunFile,
+    target: Target,
+    store: Store,
+    pool: Pool,
+    generations: int | None,
+    is_new: bool,
+) -> dict[str, Any]:
+    with store.explained():
+        run_id, known = enrol(store, folder, run)
+        lease = Lease(store, run_id, folder.path)
+        lease.claim(is_new)
+    # Another copy of the folder may have taken the run further than this one knows.
+    run = with_generations(run, max(generations or 0, known, run.settings.search.generations))
+    run = run.model_copy(update={"mlflow_run_id": run_id, "tracking_uri": store.shown})
+    folder.save_run(run)
+    finished = finished_genome(folder, run)
+    if finished is None:
+        folder.set_genome_aside()
+    return Driver(folder, run, target, store, lease).drive(pool, finished)
+
+
+@contextmanager
+def _resumable(folder: RunFolder) -> Iterator[None]:
+    """Say how to go on, after anything that going on can mend."""
+    try:
+        yield
+    except (HopelessError, InputError):
+        raise
+    except RunError as error:
+        if not folder.holds_run:
+            raise
+        raise RunError(f"{error}\nThen go on with: {resume_command(folder.path)}") from None
+    except KeyboardInterrupt:
+        if folder.holds_run:
+            log.warning("Stopped. Go on with: %s", resume_command(folder.path))
+        raise

@@ -1,0 +1,59 @@
+"""The names and values under which a run appears in MLflow."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from flockopt.optim.history import TOO_FIT, count_rejections, fitness_statistics
+from flockopt.runs.files.folder import Checkpoint
+from flockopt.runs.settings import Settings
+from flockopt.runs.target import VIOLATIONS, Target
+
+#: Logged at every generation, and for every winner: their histories show what MLflow has.
+GENERATION_MARK, WINNER_MARK = "fitness_best", "winner_holds"
+
+
+def params(settings: Settings) -> dict[str, str]:
+    """All settings but `generations`, which `resume` can raise, and which is therefore a tag."""
+    flat = {"model": settings.model, "algorithm": settings.algorithm, "seed": settings.seed}
+    flat |= settings.parameters
+    flat |= {f"search.{name}": value for name, value in settings.search if name != "generations"}
+    flat |= {f"winner.{name}": value for name, value in settings.winner}
+    for name, gene in (settings.genes or {}).items():
+        flat |= {f"genes.{name}.{bound}": value for bound, value in gene if value is not None}
+    return {name: str(value) for name, value in flat.items()}
+
+
+def generation_metrics(target: Target, checkpoint: Checkpoint) -> dict[str, float]:
+    generation = checkpoint.generation
+    rejections = count_rejections(generation.evaluations)
+    return {
+        **_prefixed("fitness", fitness_statistics(generation)),
+        **_prefixed("best", target.named(generation.best.genome)),
+        **_prefixed("rejected", {cause: rejections[cause] for cause in (*VIOLATIONS, TOO_FIT)}),
+        "trials": generation.trials,
+        "trials_total": generation.total_trials,
+        "trials_per_second": generation.trials / checkpoint.seconds,
+    }
+
+
+def winner_metrics(result: Mapping[str, Any]) -> dict[str, float]:
+    metrics = {
+        **result["weights"],
+        **_prefixed("scaled", result["scaled_weights"]),
+        **_summary(result),
+        **_prefixed("endurance", _summary(result["endurance"])),
+        "search_score": result["search_score"],
+        "holds": float(result["holds"]),
+    }
+    return _prefixed("winner", metrics)
+
+
+def _summary(summary: Mapping[str, Any]) -> dict[str, float]:
+    score = summary["score"] or {}
+    found = {"score": score.get("mean"), "score_low": score.get("low"), "score_high": score.get("high")}
+    rates = {f"{name}_rate": each["rate"] for name, each in summary["violations"].items()}
+    return {name: value for name, value in found.items() if value is not None} | rates
+
+
+def _prefixed(prefix: str, values: Mapping[str, float]) -> dict[str, float]:
+    return {f"{prefix}_{name}": value for name, value in values.items()}

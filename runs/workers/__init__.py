@@ -1,0 +1,1 @@
+"""Running trials: in this process, on an embedded Ray, or on a cluster."""

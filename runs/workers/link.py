@@ -1,0 +1,111 @@
+"""Our end of the pipe to the dispatcher, the separate process that holds the Ray connection.
+
+Ray wants its environment set before it is imported, takes over SIGTERM, records its driver's
+command line, and ends its driver without notice when the head is lost. In a process of its own,
+none of that touches the search or the notebook that called it.
+"""
+
+import logging
+import pickle
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any
+
+from flockopt.optim.trials import Outcome, Request
+from flockopt.runs.errors import RunError, brief
+from flockopt.runs.processes import end_session, python_environment
+from flockopt.runs.provenance import code_digest
+from flockopt.runs.secrets import redact
+from flockopt.runs.workers.batch import Trials, trial_error
+from flockopt.runs.workers.orders import Orders
+
+log = logging.getLogger(__name__)
+
+# Ray keeps sockets under its folder, and a socket's path is limited to about a hundred bytes.
+_LONGEST_PARENT = 28
+
+
+class RayLink:
+    def __init__(
+        self, target: Trials, address: str | None, workers: int | None, timeout: float
+    ) -> None:
+        self._target, self._address, self._description = target, address, ""
+        self._pipe, theirs = Pipe()
+        parent = tempfile.gettempdir()
+        try:
+            short = len(parent.encode()) <= _LONGEST_PARENT
+            self._folder = Path(tempfile.mkdtemp(prefix="flock-", dir=parent if short else "/tmp"))
+            with theirs, (self._folder / "output").open("wb") as output:
+                self._process = subprocess.Popen(
+                    [sys.executable, "-m", "flockopt.runs.workers.dispatcher", str(theirs.fileno())],
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=output,
+                    cwd=self._folder,
+                    env=python_environment(),
+                    pass_fds=[theirs.fileno()],
+                    start_new_session=True,
+                )
+        except OSError as error:
+            raise RunError(f"Cannot start Ray: {brief(error)}. Check {parent}, or use --serial.") from None
+        target_bytes = pickle.dumps(target)
+        self._send(Orders(address, workers, timeout, str(self._folder), code_digest(), target_bytes))
+
+    def wait_until_ready(self) -> str:
+        if not self._description:
+            (self._description,) = self._receive()
+        return self._description
+
+    def run(self, requests: Sequence[Request], progress: Callable[[int], None]) -> list[Outcome]:
+        self.wait_until_ready()
+        self._send([tuple(request) for request in requests])
+        parts: dict[int, list[Outcome]] = {}
+        done, total = 0, sum(len(request.seeds) for request in requests)
+        while done < total:
+            for offset, packed in self._receive():
+                parts[offset] = list(map(Outcome._make, pickle.loads(packed)))
+                done += len(parts[offset])
+            progress(done)
+        return [outcome for offset in sorted(parts) for outcome in parts[offset]]
+
+    def close(self) -> None:
+        self._pipe.close()
+        if self._address:  # Let it take leave of the cluster.
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(2)
+        end_session(self._process.pid)
+        self._process.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _send(self, message: object) -> None:
+        with suppress(OSError):  # The next receive says why.
+            self._pipe.send(message)
+
+    def _receive(self) -> Any:
+        while True:
+            try:
+                kind, *contents = self._pipe.recv()
+            except (EOFError, OSError):
+                raise self._lost() from None
+            if kind == "warning":
+                log.warning("%s", redact(contents[0]))
+            elif kind == "error":
+                raise RunError(contents[0])
+            elif kind == "trial":
+                raise trial_error(self._target, *contents)
+            else:
+                return contents
+
+    def _lost(self) -> RunError:
+        lines = []
+        with suppress(OSError):
+            lines = (self._folder / "output").read_text(errors="replace").splitlines()
+        telling = [line for line in lines if "rror" in line or "ailed" in line][-1:]
+        said = "".join(f" It said: {brief(Exception(line))}" for line in telling)
+        return RunError(f"Ray stopped: its head was lost, or one of its processes was killed.{said}")

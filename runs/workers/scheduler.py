@@ -1,0 +1,154 @@
+"""Keeping a cluster busy with a bounded number of tasks, whatever happens to its nodes."""
+
+import pickle
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ray
+from ray import exceptions
+
+from flockopt.optim.trials import Request
+from flockopt.runs.errors import RunError, brief
+from flockopt.runs.secrets import without_secrets
+from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
+from flockopt.runs.workers.orders import Orders
+from flockopt.runs.workers.tasks import Backlog, Task
+
+_MOST_LOSSES = 5
+_LOOK_SECONDS = 2
+# What a new worker may need to start and compile, on top of a trial's own time limit.
+_START_SECONDS = 60
+_INSTALL = "Install the same flockopt on every node."
+
+
+class Scheduler:
+    def __init__(self, orders: Orders, send: Callable[[tuple[Any, ...]], None]) -> None:
+        self._orders, self._send = orders, send
+        self._remote = remote_batch()
+        self._unfit: set[str] = set()
+        self._nodes = working_nodes()
+        self._looked = time.monotonic()
+        self._trial_seconds: float | None = None
+
+    @property
+    def _cores(self) -> int:
+        cores = sum(cores for node, (_, cores) in self._nodes.items() if node not in self._unfit)
+        return min(cores, self._orders.workers or cores)
+
+    def inspect_cluster(self) -> str:
+        """Refuse a cluster that cannot do the work. Otherwise say what it is."""
+        workers = f"{self._cores} worker{'s' * (self._cores != 1)}"
+        if self._orders.address is None:
+            return f"on an embedded Ray with {workers}"
+        where = f"Ray at {without_secrets(self._orders.address)}"
+        if not self._nodes:
+            raise RunError(
+                f"{where} has no CPUs. Add a worker node; if the cluster scales by itself, keep "
+                "at least one worker running."
+            )
+        code = self._orders.code
+        checks = [self._remote.options(**on_node(node)).remote(code) for node in self._nodes]
+        # A node that is slow to answer, or dies now, is checked by its first real task.
+        answered, _ = ray.wait(checks, num_returns=len(checks), timeout=10)
+        answers = [self._fetch(check) for check in answered]
+        problems = [
+            f"Node {self._nodes[node][0]} {problem}."
+            for verdict, problem, node in answers
+            if verdict == "unfit"
+        ]
+        if problems:
+            raise RunError("\n".join([*problems, _INSTALL]))
+        return f"on {where} with {workers}"
+
+    def run(self, requests: Sequence[Request]) -> None:
+        """Send back every trial's outcome exactly once, in any order."""
+        backlog = Backlog(requests)
+        flying: dict[Any, Task] = {}
+        longest = max((request.length for request in requests), default=1)
+        patience = self._orders.trial_timeout * longest + _START_SECONDS
+        heard = time.monotonic()
+        while backlog or flying:
+            self._look_at_nodes()
+            while backlog and len(flying) < self._most_in_flight():
+                task = backlog.take(max(1, self._cores), self._trial_seconds)
+                flying[self._submit(task)] = task
+            if ready := self._wait(list(flying)):
+                heard = time.monotonic()
+                done = [self._collect(each, flying.pop(each), backlog) for each in ready]
+                self._send(("done", *filter(None, done)))
+            elif time.monotonic() - heard > patience:
+                # A frozen worker, or a trial that blocks its own watchdog.
+                self._send(("warning", f"No answer from Ray in {patience:g} s; asking again."))
+                for reference, task in flying.items():
+                    ray.cancel(reference, force=True)
+                    self._lose(task, backlog, "it hangs, or the cluster has no free CPU")
+                flying.clear()
+                heard = time.monotonic()
+
+    def _most_in_flight(self) -> int:
+        """A second task for each core hides the round trip, unless the user set a limit."""
+        if self._orders.address and self._orders.workers:
+            return self._orders.workers
+        return max(1, 2 * self._cores)
+
+    def _submit(self, task: Task) -> Any:
+        remote = self._remote.options(**avoiding(self._unfit)) if self._unfit else self._remote
+        orders = self._orders
+        requests = pickle.dumps(task.requests)
+        return remote.remote(orders.code, orders.target, orders.trial_timeout, requests)
+
+    def _wait(self, references: list[Any]) -> list[Any]:
+        if not ray.wait(references, timeout=_LOOK_SECONDS)[0]:
+            return []
+        return list(ray.wait(references, num_returns=len(references), timeout=0)[0])
+
+    def _fetch(self, reference: Any) -> tuple[str, Any, Any]:
+        try:
+            answer: tuple[str, Any, Any] = ray.get(reference)
+        except exceptions.RayTaskError as error:
+            raise RunError(f"A Ray task failed: {brief(error.cause)}") from None
+        except exceptions.RayError as error:
+            return "lost", type(error).__name__, None
+        return answer
+
+    def _collect(self, reference: Any, task: Task, backlog: Backlog) -> tuple[int, bytes] | None:
+        verdict, content, extra = self._fetch(reference)
+        if verdict == "done":
+            seconds = extra / task.work
+            # The first trial on a worker is slow, so trust a quicker time sooner than a slower one.
+            self._trial_seconds = min(seconds, 1.5 * (self._trial_seconds or seconds))
+            return task.offset, content
+        if verdict == "error":
+            raise RunError(content)
+        if verdict == "lost":
+            self._lose(task, backlog, f"its worker dies ({content}), perhaps for lack of memory")
+        else:
+            self._shun(extra, content)
+            backlog.again.append(task)
+        return None
+
+    def _lose(self, task: Task, backlog: Backlog, cause: str) -> None:
+        if task.losses + 1 >= _MOST_LOSSES:
+            request = task.requests[0]
+            what = f"was lost {_MOST_LOSSES} times: {cause}."
+            self._send(("trial", request.genome, request.seeds[0], what))
+            raise RunError(what)
+        backlog.again.extend(task.singly())
+
+    def _shun(self, node: str, problem: str) -> None:
+        """A latecomer with the wrong code gets no more work, but does not end a night's search."""
+        if node not in self._unfit:
+            self._unfit.add(node)
+            self._nodes = working_nodes()
+            name = self._nodes.get(node, (node[:8], 0))[0]
+            if not self._cores:
+                raise RunError(f"Node {name} {problem}, and no other node is left. {_INSTALL}")
+            self._send(("warning", f"Node {name} {problem}, so it gets no trials. {_INSTALL}"))
+
+    def _look_at_nodes(self) -> None:
+        if self._orders.address and time.monotonic() - self._looked > _LOOK_SECONDS:
+            before = self._cores
+            self._nodes, self._looked = working_nodes(), time.monotonic()
+            if self._cores != before:
+                self._send(("warning", f"The cluster went from {before} to {self._cores} cores."))

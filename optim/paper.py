@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 from statistics import fmean
-from types import SimpleNamespace
 from typing import Literal, NamedTuple
 
 from deap import base, tools
@@ -43,13 +42,19 @@ class _Fitness(base.Fitness):  # type: ignore[misc]
     weights = (1.0,)
 
 
+class _Share(NamedTuple):
+    """A slice of the roulette wheel, which DEAP reads and sorts as it would a fitness."""
+
+    values: tuple[float]
+
+
 class _Individual:
     """A feasible genome, in the shape that DEAP's selections expect."""
 
     def __init__(self, genome: Genome, fitness: float) -> None:
         self.genome = genome
         self.fitness = _Fitness((fitness,))
-        self.share = SimpleNamespace(values=(1.0,))  # Its slice of the roulette wheel.
+        self.share = _Share((1.0,))
 
 
 class _Tried(NamedTuple):
@@ -178,9 +183,8 @@ class _Breeder:
         least = min(fitnesses)
         sharpen = self.index > self.sizes.sharpen_after or least <= 0
         for each, fitness in zip(pool, fitnesses, strict=True):
-            each.share.values = (
-                fitness - least + self.sizes.roulette_floor if sharpen else fitness,
-            )
+            share = fitness - least + self.sizes.roulette_floor if sharpen else fitness
+            each.share = _Share((share,))
 
     def _fill(self, *quotas: _Quota) -> Waves[list[_Individual]]:
         """Run retry loops side by side, until each is satisfied or out of attempts."""
@@ -197,7 +201,9 @@ class _Breeder:
             for quota, successes in zip(quotas, before, strict=True):
                 if quota.successes == successes:
                     quota.growth = min(2 * quota.growth, _MOST_GROWTH)
-        self.shortfall |= {q.origin: q.wanted - q.successes for q in quotas if q.successes < q.wanted}
+        self.shortfall |= {
+            q.origin: q.wanted - q.successes for q in quotas if q.successes < q.wanted
+        }
         return found
 
     def _wave_size(self, quota: _Quota) -> int:
@@ -208,7 +214,9 @@ class _Breeder:
     def _try(self, genomes: list[Genome]) -> Waves[list[_Tried]]:
         """Run one wave: fresh trials for each genome."""
         each = self.sizes.trials
-        seeds = derive_seeds(self.seed, Stream.SEARCH, (self.index, self.waves), each * len(genomes))
+        seeds = derive_seeds(
+            self.seed, Stream.SEARCH, (self.index, self.waves), each * len(genomes)
+        )
         self.waves += 1
         outcomes = yield [
             Request(genome, seeds[n * each : (n + 1) * each]) for n, genome in enumerate(genomes)

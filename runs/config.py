@@ -13,11 +13,10 @@ from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Document, Place, read_document
 from flockopt.runs.settings import (
     CONFIG_VERSION,
+    TABLES,
     Config,
     Placement,
-    SearchSettings,
     Settings,
-    WinnerSettings,
 )
 from flockopt.runs.target_settings import (
     build_target,
@@ -94,8 +93,7 @@ def _full_name(name: str) -> str:
     """A bare name is a parameter, unless some other table has a setting of that name."""
     if "." in name or name in Config.model_fields:
         return name
-    tables = {"search": SearchSettings, "winner": WinnerSettings, "run": Placement}
-    owners = (table for table, schema in tables.items() if name in schema.model_fields)
+    owners = (table for table, schema in TABLES.items() if name in schema.model_fields)
     return f"{next(owners, 'parameters')}.{name}"
 
 

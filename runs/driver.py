@@ -59,7 +59,7 @@ class Driver:
             raise
         if not self._mirror.close("FINISHED", result):
             log.warning(
-                "The run folder is complete, but MLflow's copy is not. When MLflow is back, run: %s",
+                "The run folder is complete, but MLflow's copy is not. When it is back, run: %s",
                 resume_command(self._folder.path),
             )
         return result
@@ -141,7 +141,9 @@ class Driver:
         if not (folder / names.GENOME).exists():
             write_text(folder / names.GENOME, saved.model_dump_json(indent=2) + "\n")
         book = logbook(checkpoint.generation for checkpoint in folder.checkpoints(key))
-        write_genomes(folder / names.GENOMES, target, (c.generation for c in folder.checkpoints(key)))
+        write_genomes(
+            folder / names.GENOMES, target, (c.generation for c in folder.checkpoints(key))
+        )
         write_generations(folder / names.GENERATIONS, target, book)
         draw_progress(folder / names.FIGURE, target, book, saved.result.usual.score)
 

@@ -123,7 +123,7 @@ def _load(source: str, tracking_uri: str | None) -> tuple[GenomeFile, Document]:
         file = Store(resolve_uri(tracking_uri)).download(run_id, GENOME, Path(aside))
         if file is None:
             raise InputError(
-                f"The MLflow run {run_id} has no winner yet. Finish it with: flockopt resume {run_id}"
+                f"That run has no winner yet. Finish it with: flockopt resume {run_id}"
             )
         return read_genome(file, f"{GENOME} of MLflow run {run_id}")
 
@@ -158,7 +158,9 @@ def _given_target(name: str | None, weights: Sequence[float] | None) -> tuple[Ta
 
 def _changed(target: Target, genome: Genome, changes: dict[str, object]) -> tuple[Target, Genome]:
     bare = {name.removeprefix("parameters."): value for name, value in changes.items()}
-    checked = checked_values(find_model(target.model, blame_caller), "parameters", bare, blame_caller)
+    checked = checked_values(
+        find_model(target.model, blame_caller), "parameters", bare, blame_caller
+    )
     genes = [float(checked.pop(name, value)) for name, value in target.named(genome).items()]
     return replace(target, parameters=target.parameters | checked), tuple(genes)
 

@@ -27,9 +27,13 @@ def draw_progress(path: Path, target: Target, logbook: Any, unseen: Estimate | N
     top.plot(generation, mean, color=_COLOURS[0], linestyle="--", label="mean")
     top.fill_between(generation, least, best, color=_COLOURS[0], alpha=0.15, label="least to best")
     if unseen is not None:
-        top.axhline(unseen.mean, color=_COLOURS[1], linestyle="-.", label="winner on\nunseen trials")
+        top.axhline(
+            unseen.mean, color=_COLOURS[1], linestyle="-.", label="winner on\nunseen trials"
+        )
         if unseen.low is not None and unseen.high is not None:
-            top.axhspan(unseen.low, unseen.high, color=_COLOURS[1], alpha=0.2, label="its 95% interval")
+            top.axhspan(
+                unseen.low, unseen.high, color=_COLOURS[1], alpha=0.2, label="its 95% interval"
+            )
     top.axhline(1 / 3, color="grey", linestyle=":", label="isotropy, 1/3")
     top.set_ylabel(f"Fitness, γ({target.parameters['order']})")
 

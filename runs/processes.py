@@ -1,6 +1,9 @@
 """Helper processes that leave nothing behind."""
 
 import os
+import subprocess
+import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -39,3 +42,20 @@ def _members(leader: int) -> list[psutil.Process]:
                 if process.status() != psutil.STATUS_ZOMBIE:
                     members.append(process)
     return members
+
+
+def _guard(command: list[str]) -> None:
+    """Run a command until it ends or our standard input closes, as it does if our parent dies."""
+    process = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+
+    def watch() -> None:
+        os.read(0, 1)
+        process.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    process.wait()
+    end_session(os.getpid())
+
+
+if __name__ == "__main__":
+    _guard(sys.argv[1:])

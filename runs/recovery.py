@@ -14,7 +14,6 @@ from flockopt.runs.secrets import without_secrets
 from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
 
 
-
 def find_folder(run: str, out: str | None, tracking_uri: str | None) -> RunFolder:
     """The folder of a run. Given an MLflow run id, make one from the run's artifacts."""
     folder = RunFolder(Path(run))

@@ -43,7 +43,9 @@ class SearchSettings(Schema):
     attempts: int = Field(
         50, ge=1, le=100_000, description="A retry loop's attempts for each genome it wants"
     )
-    wave: int = Field(1, ge=1, le=100_000, description="Fewest attempts that a retry loop runs at once")
+    wave: int = Field(
+        1, ge=1, le=100_000, description="Fewest attempts that a retry loop runs at once"
+    )
 
 
 class WinnerSettings(Schema):
@@ -60,11 +62,17 @@ class WinnerSettings(Schema):
 class Placement(Schema):
     """Where a run happens. None of this changes its result, and none of it is saved."""
 
-    out: str | None = Field(None, min_length=1, description="Run folder; a new one in flockopt-runs")
-    tracking_uri: str | None = Field(
-        None, min_length=1, description="MLflow store; MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db"
+    out: str | None = Field(
+        None, min_length=1, description="Run folder; a new one in flockopt-runs"
     )
-    experiment: str = Field("flockopt", min_length=1, max_length=200, description="MLflow experiment")
+    tracking_uri: str | None = Field(
+        None,
+        min_length=1,
+        description="MLflow store; MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db",
+    )
+    experiment: str = Field(
+        "flockopt", min_length=1, max_length=200, description="MLflow experiment"
+    )
     workers: int | None = Field(
         None, ge=1, le=100_000, description="Most trials at once; every core"
     )
@@ -95,3 +103,10 @@ class Settings(TargetSettings):
 
 class Config(Settings):
     run: Placement = Field(default_factory=Placement)
+
+
+TABLES: dict[str, type[Schema]] = {
+    "search": SearchSettings,
+    "winner": WinnerSettings,
+    "run": Placement,
+}

@@ -50,7 +50,8 @@ class Target:
         score = gamma.mean(order)
         happened = (
             integrity.closest_approach(flight) < values["body_length"],
-            integrity.farthest_stray(flight) > values["break_up_radii"] * model.start_radius(values),
+            integrity.farthest_stray(flight)
+            > values["break_up_radii"] * model.start_radius(values),
             score is None,
         )
         violations = tuple(name for name, yes in zip(VIOLATIONS, happened, strict=True) if yes)

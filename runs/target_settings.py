@@ -91,7 +91,9 @@ def _declaration(model: Model, table: str, name: str, blame: Blame) -> Parameter
     if name not in declared:
         owners = [other.name for other in MODELS.values() if name in declared_parameters(other)]
         advice = f"It belongs to: {', '.join(owners)}." if owners else suggest(name, declared)
-        raise blame([table, name], f"the {model.name} model has no parameter {name!r:.60}. {advice}")
+        raise blame(
+            [table, name], f"the {model.name} model has no parameter {name!r:.60}. {advice}"
+        )
     return declared[name]
 
 
@@ -108,7 +110,8 @@ def _gene(model: Model, parameter: Parameter, asked: GeneSettings, blame: Blame)
     step = asked.step or float(f"{(high - low) / _LEVELS:.14g}")
     if not 1e-9 * max(abs(low), abs(high), 1e-20) <= step <= (high - low) * (1 + 1e-9):
         raise blame(
-            place, f"gene {name} cannot go from {low:g} to {high:g} in steps of {step:g}. "
-            "Choose a step no larger than that range, and at least a billionth of its bounds."
+            place,
+            f"gene {name} cannot go from {low:g} to {high:g} in steps of {step:g}. "
+            "Choose a step no larger than that range, and at least a billionth of its bounds.",
         )
     return Gene(name, low, high, step)

@@ -59,15 +59,16 @@ def relative_weights(values: Values, names: tuple[str, ...]) -> list[np.float32]
 
 
 def fly(
-    values: Values, random: np.random.RandomState, advance: Callable[[Flock, int, int], None]
+    values: Values, random: np.random.RandomState, advance: Callable[..., None], *rules: object
 ) -> Trajectory:
-    """Run one trial. `advance(flock, start, stop)` takes the flock through those steps."""
+    """Run one trial. `advance(flock, start, stop, *rules)` takes the flock through those steps."""
     flock = _new_flock(values, random)
     clock = flock.clock
     stop, stride = clock.steps + 1, max(1, _PAIRS_PER_CALL // flock.birds**2)
     for start in range(0, stop, stride):
-        advance(flock, start, min(start + stride, stop))
-    times = (clock.settle + clock.per_frame * np.arange(1, clock.frames + 1)) * clock.step_time
+        advance(flock, start, min(start + stride, stop), *rules)
+    frames = np.arange(1, clock.frames + 1, dtype=np.float64)
+    times = (clock.settle + clock.per_frame * frames) * clock.step_time
     return Trajectory(times, flock.positions, flock.velocities, np.sqrt(flock.closest_squared))
 
 

@@ -103,7 +103,7 @@ def _simulate(values: Values, seed: int) -> Trajectory:
         np.float32(values["visual_range"] * values["visual_range"]),
         np.float32(values["separation_range"] * values["separation_range"]),
     )
-    return fly(values, trial_random(seed), lambda *steps: _advance(*steps, rules))
+    return fly(values, trial_random(seed), _advance, rules)
 
 
 METRIC = Model(

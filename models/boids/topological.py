@@ -136,7 +136,7 @@ def _simulate(values: Values, seed: int) -> Trajectory:
     streams = new_streams(random, values["birds"])
     draws = neighbours if rules.range_draw == _EACH_NEIGHBOUR else 1
     ranges = np.empty((draws, streams.shape[1]), np.float32)
-    return fly(values, random, lambda *steps: _advance(*steps, rules, ranges, streams))
+    return fly(values, random, _advance, rules, ranges, streams)
 
 
 def _check(values: Values) -> None:

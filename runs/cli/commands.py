@@ -38,7 +38,10 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @click.argument("genome", required=False)
 @options.model
 @click.option(
-    "--weights", metavar="A,B,C", callback=options.numbers, help="Weights to score, in place of GENOME."
+    "--weights",
+    metavar="A,B,C",
+    callback=options.numbers,
+    help="Weights to score, in place of GENOME.",
 )
 @click.option("--trials", type=int, help="Run this many new trials. [default: as stored, or 400]")
 @click.option(

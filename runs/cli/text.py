@@ -82,7 +82,9 @@ def _choice(result: Result) -> str:
     if held:
         return "" if result["holds"] else "\nIt held when it was chosen, so it is near the limit."
     then = "It passed on the unseen trials, so it is near the limit." if result["holds"] else ""
-    return f"\nNo finalist holds on the trials for choosing. This one violated least. {then}".rstrip()
+    return (
+        f"\nNo finalist holds on the trials for choosing. This one violated least. {then}".rstrip()
+    )
 
 
 def _finalists(result: Result) -> str:

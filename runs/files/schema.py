@@ -64,7 +64,9 @@ def _advise(schema: type[Schema], place: Place) -> str:
             return f"Did you mean '{word}' under [{name}]?"
     if word in _fields(schema):
         return f"Did you mean '{word}' at the top, before any [table]?"
-    elsewhere = [f"{name}.{key}" for name, other in _fields(schema).items() for key in _fields(other)]
+    elsewhere = [
+        f"{name}.{key}" for name, other in _fields(schema).items() for key in _fields(other)
+    ]
     near = suggest(word, _fields(table))
     far = suggest(word, [key.partition(".")[2] for key in elsewhere])
     if near.startswith("Choose") and not far.startswith("Choose"):

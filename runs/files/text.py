@@ -75,7 +75,9 @@ def read_document(path: Path, syntax: Literal["toml", "json"], name: str | None 
     except OSError as error:
         raise InputError(f"Cannot read {name}: {brief(error)}. Check the path.") from None
     if len(raw) > MOST_BYTES:
-        raise InputError(f"{name} is over the limit of {MOST_BYTES >> 20} MB. Is it the right file?")
+        raise InputError(
+            f"{name} is over the limit of {MOST_BYTES >> 20} MB. Is it the right file?"
+        )
     text = _tidy(_decode(raw, name))
     _check_nesting(text, name)
     source = Document(name, text, {})
@@ -175,6 +177,8 @@ def _clean(value: Any, source: Document, place: tuple[str | int, ...]) -> Any:
         return [_clean(item, source, (*place, n)) for n, item in enumerate(value)]
     if isinstance(value, str):
         if re.search("[\0\ufffd\ud800-\udfff]", value):
-            raise source.error(place, "this text is in an unknown encoding. Save the file as UTF-8.")
+            raise source.error(
+                place, "this text is in an unknown encoding. Save the file as UTF-8."
+            )
         return value.strip()
     return value

@@ -50,7 +50,11 @@ def winner_metrics(result: Mapping[str, Any]) -> dict[str, float]:
 
 def _summary(summary: Mapping[str, Any]) -> dict[str, float]:
     score = summary["score"] or {}
-    found = {"score": score.get("mean"), "score_low": score.get("low"), "score_high": score.get("high")}
+    found = {
+        "score": score.get("mean"),
+        "score_low": score.get("low"),
+        "score_high": score.get("high"),
+    }
     rates = {f"{name}_rate": each["rate"] for name, each in summary["violations"].items()}
     return {name: value for name, value in found.items() if value is not None} | rates
 

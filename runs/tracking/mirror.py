@@ -38,7 +38,7 @@ class Mirror:
         self._id = str(run.mlflow_run_id)
         self._inherited = self._saved = self._copied = 0
         self._ending: tuple[Status, Mapping[str, Any] | None] | None = None
-        self._known: tuple[set[int], dict[str, int]] | None = None
+        self._known: tuple[set[int], dict[str, int | None]] | None = None
         self._taken_by: str | None = None
         self._progressed = time.monotonic()
         self._wake, self._abandoned = threading.Event(), threading.Event()
@@ -50,7 +50,9 @@ class Mirror:
 
         self._inherited = self._saved = inherited
         logged = self._client.get_run(self._id).data.params
-        params = [Param(*p) for p in entries.params(self._run.settings).items() if p[0] not in logged]
+        params = [
+            Param(*p) for p in entries.params(self._run.settings).items() if p[0] not in logged
+        ]
         tags = [RunTag(GENERATIONS_TAG, str(self._run.settings.search.generations))]
         self._upload(names.RUN, names.CONFIG)
         self._client.log_batch(self._id, params=params, tags=tags)

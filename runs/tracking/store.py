@@ -19,7 +19,6 @@ from flockopt.runs.files.folder import HOME
 from flockopt.runs.secrets import without_secrets
 
 if TYPE_CHECKING:
-    from mlflow import MlflowClient
     from mlflow.entities import Run
 
 T = TypeVar("T")

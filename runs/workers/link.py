@@ -43,7 +43,12 @@ class RayLink:
             self._folder = Path(tempfile.mkdtemp(prefix="flock-", dir=parent if short else "/tmp"))
             with theirs, (self._folder / "output").open("wb") as output:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-m", "flockopt.runs.workers.dispatcher", str(theirs.fileno())],
+                    [
+                        sys.executable,
+                        "-m",
+                        "flockopt.runs.workers.dispatcher",
+                        str(theirs.fileno()),
+                    ],
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=output,
@@ -53,9 +58,13 @@ class RayLink:
                     start_new_session=True,
                 )
         except OSError as error:
-            raise RunError(f"Cannot start Ray: {brief(error)}. Check {parent}, or use --serial.") from None
+            raise RunError(
+                f"Cannot start Ray: {brief(error)}. Check {parent}, or use --serial."
+            ) from None
         target_bytes = pickle.dumps(target)
-        self._send(Orders(address, workers, timeout, str(self._folder), code_digest(), target_bytes))
+        self._send(
+            Orders(address, workers, timeout, str(self._folder), code_digest(), target_bytes)
+        )
 
     def wait_until_ready(self) -> str:
         if not self._description:
@@ -108,4 +117,6 @@ class RayLink:
             lines = (self._folder / "output").read_text(errors="replace").splitlines()
         telling = [line for line in lines if "rror" in line or "ailed" in line][-1:]
         said = "".join(f" It said: {brief(Exception(line))}" for line in telling)
-        return RunError(f"Ray stopped: its head was lost, or one of its processes was killed.{said}")
+        return RunError(
+            f"Ray stopped: its head was lost, or one of its processes was killed.{said}"
+        )

@@ -32,7 +32,7 @@ def remote_batch() -> Any:
 def working_nodes() -> dict[str, tuple[str, int]]:
     """The name and the number of cores of each living node that has any, by its id."""
     found = {}
-    for node in ray.nodes():
+    for node in ray.nodes():  # type: ignore[no-untyped-call]
         if node["Alive"] and (cores := int(node["Resources"].get("CPU", 0))):
             place = f"{node['NodeManagerAddress']}, id {node['NodeID'][:8]}"
             found[node["NodeID"]] = (f"{node['NodeManagerHostname']} ({place})", cores)

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run ui test lint bench pins
+
+run: .venv/.runtime
+	@$(BIN)/flockopt optimize $(ARGS)
+
+ui: .venv/.runtime
+	@$(BIN)/flockopt ui $(ARGS)
+
+test: .venv/.development
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: .venv/.development build/links
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --package flockopt
+	PYTHONPATH=build/links $(BIN)/lint-imports --no-cache
+
+bench: .venv/.runtime
+	$(BIN)/python benchmarks/trial.py
+	$(BIN)/python benchmarks/workers.py
+	$(BIN)/python benchmarks/search.py
+
+# Choose anew the versions that `make` installs, from the ranges in setup.cfg.
+pins:
+	$(PYTHON) -m venv --clear build/pins
+	build/pins/bin/pip install --quiet '.[cluster,test,lint]'
+	build/pins/bin/pip freeze --exclude flockopt > constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("flockopt needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: setup.cfg constraints.txt | $(BIN)/pip
+	@echo "Installing flockopt in .venv, which takes a few minutes the first time." >&2
+	@$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e . >&2
+	@touch $@
+
+.venv/.development: setup.cfg constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[cluster,test,lint]'
+	@touch .venv/.runtime $@
+
+# mypy and import-linter cannot follow an editable install, so they get the packages as links.
+build/links:
+	mkdir -p $@/flockopt
+	for name in metrics models optim runs; do ln -s ../../../$$name $@/flockopt/$$name; done

@@ -12,14 +12,25 @@ from flockopt.runs.errors import FlockoptError, InputError, RunError
 if TYPE_CHECKING:
     from flockopt.runs.evaluation import evaluate
     from flockopt.runs.search import optimize, resume
+    from flockopt.runs.submission import submit
     from flockopt.runs.tracking.server import ui
 
-__all__ = ["FlockoptError", "InputError", "RunError", "evaluate", "optimize", "resume", "ui"]
+__all__ = [
+    "FlockoptError",
+    "InputError",
+    "RunError",
+    "evaluate",
+    "optimize",
+    "resume",
+    "submit",
+    "ui",
+]
 
 _HOMES = {
     "evaluate": "evaluation",
     "optimize": "search",
     "resume": "search",
+    "submit": "submission",
     "ui": "tracking.server",
 }
 

@@ -1,7 +1,6 @@
 """Starting a search, and going on with one."""
 
 import logging
-import time
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -11,7 +10,7 @@ from typing import Any
 from flockopt.runs.config import PathLike, blame_caller, load_config, load_placement
 from flockopt.runs.driver import Driver, resume_command
 from flockopt.runs.errors import InputError, RunError
-from flockopt.runs.files.folder import HOME, RUN, RunFile, RunFolder, read_run
+from flockopt.runs.files.folder import HOME, RUN, RunFile, RunFolder, folder_name, read_run
 from flockopt.runs.messages import HopelessError
 from flockopt.runs.provenance import code_digest, versions
 from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_generations
@@ -59,9 +58,7 @@ def optimize(
     }
     settings, placement = load_config(config, set, flags)
     target = build_target(settings, blame_caller)
-    key = uuid.uuid4().hex
-    name = f"{settings.model}-{time.strftime('%Y%m%d-%H%M%S')}-{key[:4]}"
-    folder = RunFolder(Path(placement.out) if placement.out else HOME / name)
+    folder = RunFolder(Path(placement.out) if placement.out else HOME / folder_name(settings.model))
     folder.refuse_if_used()
     uri = resolve_uri(placement.tracking_uri)
     with open_pool(target, placement) as pool:
@@ -70,7 +67,7 @@ def optimize(
             store.experiment_id(placement.experiment)
         pool.wait_until_ready()
         run = RunFile(
-            key=key,
+            key=uuid.uuid4().hex,
             settings=settings,
             versions=versions(),
             tracking_uri=store.shown,

@@ -79,6 +79,23 @@ def resume(as_json: bool, **arguments: Any) -> None:
 
 
 @flockopt.command()
+@click.argument("config", required=False)
+@click.option("--address", metavar="URL", help="The Jobs address, such as http://head:8265.")
+@click.option("--resume", metavar="RUN", help="Go on with this run folder or MLflow run id.")
+@options.search
+@options.workers
+@options.trial_timeout
+@options.as_json
+def submit(as_json: bool, **arguments: Any) -> None:
+    """Start a search as a Ray job, which goes on when this machine does not.
+
+    CONFIG is a TOML file on this machine. --out and --tracking-uri are as the cluster sees them,
+    and must outlast the job.
+    """
+    _show(runs.submit(**arguments), as_json, text.job)
+
+
+@flockopt.command()
 @options.tracking_uri
 @options.experiment
 @click.option("--port", type=int, help="[default: 5000, or any free port if that is taken]")

@@ -28,6 +28,12 @@ def search(result: Result) -> str:
     return "\n\n".join(filter(None, parts))
 
 
+def job(result: Result) -> str:
+    run = result["mlflow_run_id"] or "not made yet; the job's output will name it"
+    rows = [["Job", result["job_id"]], ["MLflow run", run], ["Run folder", result["run_dir"]]]
+    return _table(rows + [[verb.title(), result[verb]] for verb in ("follow", "stop", "resume")])
+
+
 def _weights(result: Result) -> str:
     title = "Best weights" if "finalists" in result else "Weights"
     rows = [

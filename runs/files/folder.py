@@ -7,6 +7,8 @@ repeats an earlier one's contents, so the cost of saving does not grow as a sear
 import hashlib
 import json
 import os
+import time
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -56,6 +58,10 @@ def read_run(path: Path, name: str | None = None) -> RunFile:
     document = read_document(path, "json", name)
     document.check_version(RUN_VERSION)
     return validate(RunFile, document.data, document.error)
+
+
+def folder_name(model: str) -> str:
+    return f"{model}-{time.strftime('%Y%m%d-%H%M%S')}-{uuid.uuid4().hex[:4]}"
 
 
 class RunFolder:

@@ -4,15 +4,14 @@ import os
 import re
 import shutil
 import tempfile
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
+from flockopt.runs.deadline import in_time
 from flockopt.runs.errors import FlockoptError, InputError, RunError, brief
 from flockopt.runs.files.atomic import replacing
 from flockopt.runs.files.folder import HOME
@@ -20,8 +19,6 @@ from flockopt.runs.secrets import without_secrets
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
-
-T = TypeVar("T")
 
 QUIET = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -35,7 +32,6 @@ _IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
     "MLFLOW_LOGGING_LEVEL": "ERROR",
 }
-_ANSWER_SECONDS = 10
 
 
 def is_run_id(text: str) -> bool:
@@ -100,7 +96,7 @@ class Store:
         with self.explained():
             if self._path and create:
                 _build_sqlite(self._path)
-            self.client: MlflowClient = connect() if self._path else _in_time(connect)
+            self.client: MlflowClient = connect() if self._path else in_time(connect)
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -188,21 +184,3 @@ def _build_sqlite(path: Path) -> None:
             with tempfile.TemporaryDirectory(prefix="flock-") as aside, replacing(path) as partial:
                 MlflowClient(_sqlite_uri(Path(aside, "new.db")))
                 shutil.copyfile(Path(aside, "new.db"), partial)
-
-
-def _in_time(call: Callable[[], T]) -> T:
-    """Give up on a call whose driver has no time limit, or a long one."""
-    answer: Future[T] = Future()
-
-    def work() -> None:
-        try:
-            answer.set_result(call())
-        except Exception as error:
-            answer.set_exception(error)
-
-    caller = threading.Thread(target=work, daemon=True)
-    caller.start()
-    caller.join(_ANSWER_SECONDS)
-    if not answer.done():
-        raise TimeoutError(f"no answer in {_ANSWER_SECONDS} s")
-    return answer.result()

@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing import Pipe
@@ -112,6 +113,8 @@ class RayLink:
                 return contents
 
     def _lost(self) -> RunError:
+        # A scheduler that stops a job signals all its processes, and ours may come second.
+        time.sleep(0.5)
         lines = []
         with suppress(OSError):
             lines = (self._folder / "output").read_text(errors="replace").splitlines()

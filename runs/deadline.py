@@ -1,0 +1,27 @@
+"""Giving up on a call whose library has no time limit, or a long one."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import TypeVar
+
+T = TypeVar("T")
+
+_ANSWER_SECONDS = 10
+
+
+def in_time(call: Callable[[], T]) -> T:
+    answer: Future[T] = Future()
+
+    def work() -> None:
+        try:
+            answer.set_result(call())
+        except Exception as error:
+            answer.set_exception(error)
+
+    caller = threading.Thread(target=work, daemon=True)
+    caller.start()
+    caller.join(_ANSWER_SECONDS)
+    if not answer.done():
+        raise TimeoutError(f"no answer in {_ANSWER_SECONDS} s")
+    return answer.result()

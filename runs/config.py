@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import tomli_w
 
+from flockopt.models.registry import MODELS
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Document, Place, read_document
@@ -18,6 +19,7 @@ from flockopt.runs.settings import (
     Placement,
     Settings,
 )
+from flockopt.runs.target import declared_parameters
 from flockopt.runs.target_settings import (
     build_target,
     check_genomes,
@@ -59,7 +61,9 @@ def load_config(
             return blame_caller(place, message)
         return document.error(place, message)
 
-    config = validate(Config, _merged(document.data, given, blame), blame)
+    data = _merged(document.data, given, blame)
+    _check_tables(data, blame)
+    config = validate(Config, data, blame)
     _check_placement(config.run, blame)
     target = build_target(config, blame)
     check_genomes(target, corners(target), config.winner.endurance_length, blame)
@@ -108,7 +112,9 @@ def _merged(original: dict[str, Any], given: Mapping[str, object], blame: Blame)
     if "genes" not in data and any(name.startswith("genes.") for name in given):
         # A change to one gene's bounds must not turn the other weights into constants.
         model = find_model(str(given.get("model", data.get("model", "metric"))).lower(), blame)
-        data["genes"] = {name: {} for name in model.weights}
+        fixed = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
+        free = (n for n in model.weights if n not in fixed and f"parameters.{n}" not in given)
+        data["genes"] = {name: {} for name in free}
     for name, value in given.items():
         *tables, key = name.split(".")
         table = data
@@ -118,6 +124,19 @@ def _merged(original: dict[str, Any], given: Mapping[str, object], blame: Blame)
                 raise InputError(f"{name} cannot be set, because {part} is not a table.")
         table[key] = value
     return data
+
+
+def _check_tables(data: Mapping[str, Any], blame: Blame) -> None:
+    """Point a key that is spelt right, but stands in the wrong table, to its own."""
+    homes = {name: "parameters" for model in MODELS.values() for name in declared_parameters(model)}
+    homes |= {name: table for table, schema in TABLES.items() for name in schema.model_fields}
+    places = [[key] for key in data]
+    for table in ("parameters", *TABLES):
+        places += [[table, key] for key in data[table]] if isinstance(data.get(table), dict) else []
+    for place in places:
+        if (home := homes.get(place[-1])) and place[:-1] != [home]:
+            advice = f"Did you mean '{place[-1]}' under [{home}]?"
+            raise blame(place, f"unknown key '{'.'.join(place)}'. {advice}")
 
 
 def _check_placement(placement: Placement, blame: Blame) -> None:

@@ -27,9 +27,9 @@ def build_target(settings: TargetSettings, blame: Blame) -> Target:
     declared = declared_parameters(model)
     asked = settings.genes
     if asked is None:
-        asked = {name: GeneSettings() for name in model.weights}
+        asked = {name: GeneSettings() for name in model.weights if name not in settings.parameters}
     if not asked:
-        raise blame(["genes"], "[genes] is empty. Name a gene, or remove it to tune the weights.")
+        raise blame(["genes"], "nothing is left to tune. Name a gene under [genes].")
     for name in asked:
         _declaration(model, "genes", name, blame)
     # In the model's order, so that the order of lines in a file cannot change a result.
@@ -39,8 +39,7 @@ def build_target(settings: TargetSettings, blame: Blame) -> Target:
     for name in given.keys() & asked.keys():
         raise blame(
             ["parameters", name],
-            f"{name} is a gene, so the search sets it. To hold it fixed, list only the other "
-            "genes under [genes].",
+            f"{name} is a gene, so the search sets it. To hold it fixed, take it out of [genes].",
         )
     fixed = {name: given.get(name, p.default) for name, p in declared.items() if name not in asked}
     return Target(model.name, fixed, genes)

@@ -23,7 +23,8 @@ class Schema(BaseModel):
     @classmethod
     def _truth_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
         kind = cls.model_fields[str(info.field_name)].annotation
-        if isinstance(value, bool) and bool not in (kind, *get_args(kind)):
+        items = value.values() if isinstance(value, dict) and float in get_args(kind) else [value]
+        if any(isinstance(item, bool) for item in items) and bool not in (kind, *get_args(kind)):
             raise ValueError("cannot be true or false: it needs a value")
         return value
 

@@ -30,7 +30,7 @@ QUIET = {
 _IMPATIENT = {
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
-    "MLFLOW_LOGGING_LEVEL": "ERROR",
+    "MLFLOW_LOGGING_LEVEL": "CRITICAL",  # It logs a traceback for each error that it also raises.
 }
 
 
@@ -111,7 +111,8 @@ class Store:
     def explain(self, error: Exception) -> str:
         text = str(error)
         if self._path:
-            return f"{brief(error)}. Check the file and its disk, or give another --tracking-uri."
+            cause = brief(error).partition(" [SQL")[0].partition(" (Background")[0]
+            return f"{cause}. Check the file and its disk, or give another --tracking-uri."
         if re.search(r"code 40[13]\b|UNAUTHENTICATED|PERMISSION_DENIED", text):
             return (
                 "it did not accept our credentials. Set MLFLOW_TRACKING_TOKEN, or "

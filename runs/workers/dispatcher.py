@@ -15,12 +15,9 @@ from typing import Any
 from flockopt.optim.trials import Request
 from flockopt.runs.errors import FlockoptError, brief
 from flockopt.runs.processes import end_session
-from flockopt.runs.secrets import without_secrets
 from flockopt.runs.workers.embedded import start_embedded
-from flockopt.runs.workers.joining import JOIN_ADVICE, join
+from flockopt.runs.workers.joining import join
 from flockopt.runs.workers.orders import Orders
-
-_JOIN_SECONDS = 14
 
 
 def main(pipe: Connection) -> None:
@@ -30,7 +27,10 @@ def main(pipe: Connection) -> None:
     listener = threading.Thread(target=_listen, args=(pipe, orders, waves))
     listener.start()
     try:
-        _connect(pipe, orders)
+        if orders.address is None:
+            start_embedded(orders.workers, orders.folder)
+        else:
+            join(orders.address, lambda message: pipe.send(("error", message)))
         from flockopt.runs.workers.scheduler import Scheduler  # Imports Ray, so not any earlier.
 
         scheduler = Scheduler(orders, pipe.send)
@@ -43,21 +43,6 @@ def main(pipe: Connection) -> None:
         pipe.send(("error", f"Ray failed with {type(error).__name__}: {brief(error)}"))
     finally:
         listener.join()
-
-
-def _connect(pipe: Connection, orders: Orders) -> None:
-    if orders.address is None:
-        start_embedded(orders.workers, orders.folder)
-        return
-    import ray  # noqa: F401  # A slow import from a shared disk is not the cluster's fault.
-
-    silent = f"Ray at {without_secrets(orders.address)} did not answer in {_JOIN_SECONDS} s."
-    alarm = threading.Timer(_JOIN_SECONDS, pipe.send, [("error", f"{silent} {JOIN_ADVICE}")])
-    alarm.start()
-    try:
-        join(orders.address)
-    finally:
-        alarm.cancel()
 
 
 def _listen(pipe: Connection, orders: Orders, waves: SimpleQueue[Any]) -> None:

@@ -10,6 +10,7 @@ from flockopt.optim.trials import Request
 # A task costs about a millisecond. At this length that is lost in the noise, one driver can feed
 # hundreds of cores, and little is thrown away when a worker dies.
 TASK_SECONDS = 0.5
+_DISPATCH_SECONDS = 0.0005
 
 
 class Task(NamedTuple):
@@ -47,9 +48,11 @@ class Backlog:
         if self.again:
             return self.again.popleft()
         room = 1
-        if trial_seconds is not None:
-            rounds = math.ceil(self._work * trial_seconds / (cores * TASK_SECONDS))
-            room = math.ceil(self._work / (cores * max(1, rounds)))
+        if trial_seconds:
+            seconds = self._work * trial_seconds
+            # Past this many, sending one more task takes longer than sharing the work saves.
+            cores = min(cores, math.ceil(math.sqrt(seconds / _DISPATCH_SECONDS)))
+            room = math.ceil(self._work / (cores * math.ceil(seconds / (cores * TASK_SECONDS))))
         task = Task(self._offset, [])
         while self._fresh and room > 0:
             request = self._fresh.popleft()

@@ -1,0 +1,82 @@
+"""How many trials a second one driver can dispatch and record, and so how many cores it can feed.
+
+A real search runs on a real Ray, with checkpoints and MLflow, but its trials take no time. Tasks
+are cut as for 1,000 cores and real trials. Ray's workers share this machine with the driver, and
+the dispatcher shares its process, so the figure is on the low side.
+"""
+
+import os
+import pickle
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+from flockopt.optim.trials import Outcome, Request
+from flockopt.runs import search
+from flockopt.runs.files.folder import RunFolder, read_run
+from flockopt.runs.provenance import code_digest
+from flockopt.runs.workers.embedded import start_embedded
+from flockopt.runs.workers.orders import Orders
+from flockopt.runs.workers.pool import Pool
+
+from support import Instant, default_target
+
+CORES = 1000
+EXAMPLE = Path(__file__).parents[1] / "examples" / "large-population.toml"
+
+
+def trial_seconds():
+    target, request = default_target("metric"), Request((0.234, 0.699, 1.0), [])
+    target.trial(request, 0)
+    start = time.perf_counter()
+    for seed in range(100):
+        target.trial(request, seed)
+    return (time.perf_counter() - start) / 100
+
+
+def pool_for_many_cores(seconds):
+    from flockopt.runs.workers.scheduler import Scheduler
+
+    class Wide(Scheduler):
+        _cores = CORES
+        _trial_seconds = property(lambda self: seconds, lambda self, value: None)
+
+        def wait_until_ready(self):
+            return ""
+
+        def run(self, requests, progress):
+            parts.clear()
+            super().run(pickle.loads(pickle.dumps(requests)))
+            return [Outcome._make(each) for _, part in sorted(parts) for each in pickle.loads(part)]
+
+    parts = []
+    orders = Orders(None, None, 600, "", code_digest(), pickle.dumps(Instant()))
+    link = Wide(orders, lambda message: parts.extend(message[1:]))
+    return contextmanager(lambda *_: iter([Pool(Instant(), 600, link)]))
+
+
+def main(folder):
+    seconds = trial_seconds()
+    os.environ["PYTHONPATH"] = str(Path(__file__).parent.absolute())
+    start_embedded(1, folder)
+    for times in (1, 10):
+        sizes = {"crossovers": 50, "local_mutants": 100, "global_mutants": 50, "population": 500}
+        changes = {name: times * size for name, size in sizes.items()} | {"finalists": 1}
+        out = RunFolder(Path(folder, str(times)))
+        with patch.object(search, "open_pool", pool_for_many_cores(seconds)):
+            search.optimize(
+                EXAMPLE, generations=5, set=changes, out=out.path, tracking_uri=f"{folder}/m.db"
+            )
+        saved = list(out.checkpoints(read_run(out / "run.json").key))[1:]
+        rate = sum(each.generation.trials for each in saved) / sum(each.seconds for each in saved)
+        print(
+            f"population {500 * times}: {rate:,.0f} trials/s, enough for {rate * seconds:,.0f} "
+            f"cores at {1000 * seconds:.1f} ms a trial"
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as temporary:
+        main(temporary)

@@ -1,0 +1,62 @@
+import json
+import os
+import shutil
+
+import pytest
+from filelock import FileLock
+from hypothesis import HealthCheck, settings
+
+from flockopt import runs
+from flockopt.runs.tracking.store import QUIET, Store
+
+from support.searches import SMALL
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+# No test may reach the cluster or the store of the person who runs it.
+for name in list(os.environ):
+    if name.startswith(("RAY_", "MLFLOW_")):
+        del os.environ[name]
+os.environ.update(QUIET)
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """A folder with an empty store and a finished small search, made once for all workers."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    with FileLock(folder / "shared.lock"):
+        if not (folder / "result.json").exists():
+            Store(f"sqlite:///{folder}/mlflow.db", create=True)
+            shutil.copy(folder / "mlflow.db", folder / "empty.db")
+            store = str(folder / "mlflow.db")
+            result = runs.optimize(SMALL, serial=True, out=folder / "run", tracking_uri=store)
+            (folder / "result.json").write_text(json.dumps(result))
+    return folder
+
+
+@pytest.fixture(scope="session")
+def undisturbed(shared):
+    return json.loads((shared / "result.json").read_text())
+
+
+@pytest.fixture
+def store(shared, tmp_path):
+    """An empty store in the default place, which spares each test the seconds of building one."""
+    (tmp_path / "flockopt-runs").mkdir()
+    return "sqlite:///" + str(
+        shutil.copy(shared / "empty.db", tmp_path / "flockopt-runs/mlflow.db")
+    )

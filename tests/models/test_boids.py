@@ -1,0 +1,147 @@
+import hashlib
+import math
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.spatial.distance import pdist
+
+from flockopt.models.boids import flight
+from flockopt.models.boids.start import draw_start
+from flockopt.models.parameters import ParameterError
+from flockopt.models.registry import MODELS
+
+from naive import boids
+from support.commands import TESTS
+from support.flocks import simulate, values_of
+
+BOTH = pytest.mark.parametrize("model", ["metric", "topological"])
+EVERY_STEP = {"settle": 0.0, "frame_interval": 0.005, "observe": 0.03}
+
+
+def assert_follows(trajectory, step):
+    state = trajectory.positions[0], trajectory.velocities[0]
+    for frame in range(1, len(trajectory.times)):
+        state = step(*state)
+        np.testing.assert_allclose(trajectory.positions[frame], state[0], atol=1e-5)
+        np.testing.assert_allclose(trajectory.velocities[frame], state[1], atol=1e-3)
+
+
+@pytest.mark.parametrize("birds", [10, 100, 333])
+@pytest.mark.parametrize("changes", [{}, {"cohesion": 5.0, "inertia": 0.5, "visual_range": 2.0}])
+def test_metric_matches_its_twin(birds, changes):
+    values = values_of("metric", birds=birds, **EVERY_STEP, **changes)
+    assert_follows(simulate("metric", **values), lambda *now: boids.metric_step(*now, values))
+
+
+@pytest.mark.parametrize("birds", [10, 100, 333])
+@pytest.mark.parametrize(
+    ("draw", "neighbours"), [("step", 6), ("step", 1), ("neighbour", 9), ("trial", 6), ("step", 70)]
+)
+def test_topological_matches_its_twin(birds, draw, neighbours):
+    changes = {"range_draw": draw, "neighbours": min(neighbours, birds - 1), "global_cohesion": 0.3}
+    values = values_of("topological", birds=birds, **EVERY_STEP, **changes)
+    draws = boids.range_draws(values, seed=4)
+    next(draws)  # The step to the first frame.
+    trajectory = simulate("topological", seed=4, **values)
+    assert_follows(trajectory, lambda *now: boids.topological_step(*now, values, next(draws)))
+
+
+def test_the_twins_generator_gives_xoshiros_known_words_and_gaussians():
+    words = boids.xoshiro128([1, 2, 3, 4])
+    assert [next(words) for _ in range(3)] == [641, 1573767, 3222811527]
+    normal = boids.gaussians([1, 2, 3, 4])
+    assert stats.kstest([next(normal) for _ in range(20_000)], "norm").pvalue > 0.01
+
+
+@BOTH
+def test_the_closest_approach_covers_every_step_after_settling(model):
+    crowding = {"birds": 30, "cohesion": 3.0, "settle": 0.1, "observe": 0.5}
+    steps = simulate(model, frame_interval=0.005, **crowding)
+    by_step = np.array([pdist(frame).min() for frame in steps.positions])
+    frames = simulate(model, **crowding)
+    np.testing.assert_allclose(frames.closest, by_step.reshape(5, 20).min(axis=1), atol=1e-5)
+    assert (frames.closest < by_step[19::20] - 1e-3).any()  # Frames alone would have missed it.
+
+
+@BOTH
+def test_the_papers_trial_has_80_frames_from_2_to_10_seconds(model):
+    np.testing.assert_allclose(simulate(model).times, np.linspace(2.1, 10, 80))
+
+
+@BOTH
+def test_a_longer_trial_begins_as_the_usual_one(model):
+    usual = simulate(model, birds=20)
+    long = MODELS[model].simulate(MODELS[model].lengthen(values_of(model, birds=20), 4), 0)
+    assert long.times[-1] == pytest.approx(40)
+    assert np.array_equal(long.positions[:80], usual.positions)
+
+
+@BOTH
+def test_only_the_ratios_of_weights_matter(model):
+    scaled = {name: values_of(model)[name] * 2.0**-70 for name in MODELS[model].weights}
+    assert np.array_equal(simulate(model, **scaled).positions, simulate(model).positions)
+
+
+@BOTH
+def test_cutting_a_trial_into_kernel_calls_changes_nothing(model, monkeypatch):
+    whole = simulate(model, birds=20)
+    monkeypatch.setattr(flight, "_PAIRS_PER_CALL", 7 * 20**2)
+    assert np.array_equal(simulate(model, birds=20).positions, whole.positions)
+
+
+def test_a_far_flight_keeps_its_precision():
+    still = {"cohesion": 0.0, "alignment": 1.0, "separation": 0.0, "visual_range": 100.0}
+    far = simulate("metric", birds=10, observe=1000.0, frame_interval=100.0, **still)
+    assert np.linalg.norm(far.positions[-1, 0]) > 5000
+    np.testing.assert_allclose(pdist(far.positions[-1]), pdist(far.positions[0]), atol=0.02)
+
+
+def test_the_start_is_the_papers():
+    values = values_of("metric")
+    starts = [draw_start(values, np.random.RandomState(seed)) for seed in range(300)]
+    positions, headings, speeds = map(np.array, zip(*starts, strict=True))
+    assert min(pdist(flock).min() for flock in positions) >= 0.4
+    volumes = 4 / 3 * math.pi * np.linalg.norm(positions, axis=2).ravel() ** 3
+    assert stats.kstest(volumes, "uniform", (0, 100 / 0.13)).pvalue > 0.01
+    for axis in range(3):  # Archimedes: each coordinate of a uniform direction is uniform.
+        assert stats.kstest(headings[:, axis], "uniform", (-1, 2)).pvalue > 0.01
+    assert stats.kstest(speeds.ravel(), "norm", (10.1, math.sqrt(9.1 / 3))).pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"neighbours": 100}, "only 99 others"),
+        ({"density": 50.0}, "cannot start 0.4 m apart"),
+        ({"frame_interval": 0.0123}, "whole number of steps"),
+        ({"observe": 1e6}, "over the limit"),
+    ],
+)
+def test_values_that_do_not_fit_together_are_refused(changes, message):
+    with pytest.raises(ParameterError, match=message):
+        simulate("topological", **changes)
+
+
+def digests():
+    flights = (simulate(m, seed=7, birds=n) for m in ("metric", "topological") for n in (37, 100))
+    return [
+        hashlib.sha256(
+            f.positions.tobytes() + f.velocities.tobytes() + f.closest.tobytes()
+        ).hexdigest()
+        for f in flights
+    ]
+
+
+def test_trajectories_are_bit_identical_on_a_generic_processor():
+    program = (
+        "from flockopt.models.lanes import WIDTH; from test_boids import digests; "
+        "print(WIDTH, *digests())"
+    )
+    path = os.pathsep.join(map(str, [TESTS, TESTS / "models"]))
+    environment = os.environ | {"NUMBA_CPU_NAME": "generic", "PYTHONPATH": path}
+    printed = subprocess.check_output([sys.executable, "-c", program], env=environment, text=True)
+    assert printed.split() == ["4", *digests()]

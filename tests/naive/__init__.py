@@ -1,0 +1,1 @@
+"""Slow, obvious twins of the kernels, in float64. They share no code with them."""

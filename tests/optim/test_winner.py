@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from flockopt.optim.history import Member
+from flockopt.optim.summary import estimate, rate
+from flockopt.optim.trials import Outcome, Stream, derive_seeds
+from flockopt.optim.winner import Checks, distinct_finalists, rank_finalists
+
+CHECKS = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
+
+
+def run(requests):
+    """A genome here is its score, and its collisions in 100 usual and in 100 long trials."""
+    return [
+        [
+            Outcome(r.genome[0], ("collision",) * (n < r.genome[1 if r.length == 1 else 2]))
+            for n in range(len(r.seeds))
+        ]
+        for r in requests
+    ]
+
+
+def winner(*genomes):
+    members = [Member(genome, -genome[0]) for genome in genomes]  # The search had it backwards.
+    return rank_finalists(members, CHECKS, ["collision"], run)[0]
+
+
+def test_the_best_that_holds_at_both_lengths_wins():
+    found = winner((0.6, 0, 0), (0.9, 0, 100), (0.8, 6, 0), (0.7, 5, 5))
+    assert (found.genome, found.holds) == ((0.7, 5, 5), True)
+
+
+def test_when_none_holds_the_least_violating_wins_and_says_so():
+    found = winner((0.9, 0, 100), (0.5, 10, 20), (0.8, 30, 0))
+    assert (found.genome, found.holds) == ((0.5, 10, 20), False)
+
+
+def test_copies_are_one_finalist():
+    members = [Member((1,), 0.2), Member((2,), 0.3), Member((1,), 0.4), Member((3,), 0.1)]
+    assert distinct_finalists(members, 2) == [Member((1,), 0.4), Member((2,), 0.3)]
+
+
+def test_streams_lengths_and_runs_share_no_seed():
+    places = [(seed, stream, (n,)) for seed in range(3) for stream in Stream for n in (0, 1)]
+    seeds = [seed for place in places for seed in derive_seeds(*place, 500)]
+    assert len(set(seeds)) == len(seeds)
+
+
+@given(st.integers(1, 2000), st.floats(0, 1))
+def test_rates_have_the_exact_binomial_interval(trials, share):
+    count = round(share * trials)
+    found = rate(count, trials)
+    assert (found.low, found.high) == pytest.approx(stats.binomtest(count, trials).proportion_ci())
+
+
+def test_means_have_students_interval_and_skip_missing_scores():
+    values = np.random.default_rng(0).normal(size=7).tolist()
+    found = estimate([None, *values])
+    expected = stats.ttest_1samp(values, 0).confidence_interval()
+    assert (found.low, found.high, found.trials) == pytest.approx((*expected, 7))
+    assert (estimate([0.5]).low, estimate([None])) == (None, None)

@@ -1,0 +1,1 @@
+"""Real processes, servers and clusters for the tests, all on loopback."""

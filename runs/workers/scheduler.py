@@ -41,12 +41,7 @@ class Scheduler:
         workers = f"{self._cores} worker{'s' * (self._cores != 1)}"
         if self._orders.address is None:
             return f"on an embedded Ray with {workers}"
-        where = f"Ray at {without_secrets(self._orders.address)}"
-        if not self._nodes:
-            raise RunError(
-                f"{where} has no CPUs. Add a worker node; if the cluster scales by itself, keep "
-                "at least one worker running."
-            )
+        self._require_cpus()
         code = self._orders.code
         checks = [self._remote.options(**on_node(node)).remote(code) for node in self._nodes]
         # A node that is slow to answer, or dies now, is checked by its first real task.
@@ -59,7 +54,18 @@ class Scheduler:
         ]
         if problems:
             raise RunError("\n".join([*problems, _INSTALL]))
-        return f"on {where} with {workers}"
+        return f"on {self._name} with {workers}"
+
+    @property
+    def _name(self) -> str:
+        return f"Ray at {without_secrets(str(self._orders.address))}"
+
+    def _require_cpus(self) -> None:
+        if not self._nodes:
+            raise RunError(
+                f"{self._name} has no CPUs. Add a worker node; if the cluster scales by itself, "
+                "keep at least one worker running."
+            )
 
     def run(self, requests: Sequence[Request]) -> None:
         """Send back every trial's outcome exactly once, in any order."""
@@ -150,5 +156,7 @@ class Scheduler:
         if self._orders.address and time.monotonic() - self._looked > _LOOK_SECONDS:
             before = self._cores
             self._nodes, self._looked = working_nodes(), time.monotonic()
+            if self._trial_seconds is None:  # Ray takes a while to notice that a node has died.
+                self._require_cpus()
             if self._cores != before:
                 self._send(("warning", f"The cluster went from {before} to {self._cores} cores."))

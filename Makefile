@@ -22,6 +22,8 @@ bench: .venv/.runtime
 	$(BIN)/python benchmarks/trial.py
 	$(BIN)/python benchmarks/workers.py
 	$(BIN)/python benchmarks/search.py
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/dispatch.py
 
 # Choose anew the versions that `make` installs, from the ranges in setup.cfg.
 pins:

@@ -1,10 +1,11 @@
 """How many trials a second one driver can dispatch and record, and so how many cores it can feed.
 
 A real search runs on a real Ray, with checkpoints and MLflow, but its trials take no time. Tasks
-are cut as for 1,000 cores and real trials. Ray's workers share this machine with the driver, and
-the dispatcher shares its process, so the figure is on the low side.
+are cut as for 1,000 cores and real trials. What counts is the processor time of the driver, with
+the dispatcher in the same process: on a cluster, the workers' share of a task runs elsewhere.
 """
 
+import logging
 import os
 import pickle
 import tempfile
@@ -57,23 +58,41 @@ def pool_for_many_cores(seconds):
     return contextmanager(lambda *_: iter([Pool(Instant(), 600, link)]))
 
 
+class Stopwatch(logging.Handler):
+    """This process's processor time, at the end of each generation."""
+
+    def __init__(self):
+        super().__init__()
+        self.laps = []
+
+    def emit(self, record):
+        if record.getMessage().startswith("Generation"):
+            self.laps.append(time.process_time())
+
+
 def main(folder):
+    watch = Stopwatch()
+    logging.getLogger("flockopt").addHandler(watch)
+    logging.getLogger("flockopt").setLevel(logging.INFO)
+    logging.getLogger("flockopt").propagate = False
     seconds = trial_seconds()
     os.environ["PYTHONPATH"] = str(Path(__file__).parent.absolute())
     start_embedded(1, folder)
-    for times in (1, 10):
+    for times, trials in ((1, 16), (10, 16), (10, 64)):
         sizes = {"crossovers": 50, "local_mutants": 100, "global_mutants": 50, "population": 500}
-        changes = {name: times * size for name, size in sizes.items()} | {"finalists": 1}
-        out = RunFolder(Path(folder, str(times)))
+        changes = {name: times * size for name, size in sizes.items()}
+        changes |= {"trials": trials, "finalists": 1}
+        out = RunFolder(Path(folder, f"{times}-{trials}"))
         with patch.object(search, "open_pool", pool_for_many_cores(seconds)):
             search.optimize(
                 EXAMPLE, generations=5, set=changes, out=out.path, tracking_uri=f"{folder}/m.db"
             )
         saved = list(out.checkpoints(read_run(out / "run.json").key))[1:]
-        rate = sum(each.generation.trials for each in saved) / sum(each.seconds for each in saved)
+        spent = watch.laps[-1] - watch.laps[-1 - len(saved)]
+        rate = sum(each.generation.trials for each in saved) / spent
         print(
-            f"population {500 * times}: {rate:,.0f} trials/s, enough for {rate * seconds:,.0f} "
-            f"cores at {1000 * seconds:.1f} ms a trial"
+            f"population {500 * times}, {trials} trials each: {rate:,.0f} trials/s, enough for "
+            f"{rate * seconds:,.0f} cores at {1000 * seconds:.1f} ms a trial"
         )
 
 

@@ -16,6 +16,7 @@ from deap import base, tools
 from flockopt.optim import operators
 from flockopt.optim.genes import Gene
 from flockopt.optim.history import Evaluation, Generation, Member
+from flockopt.optim.roulette import spin
 from flockopt.optim.strategy import Strategy, Waves, drawing_from
 from flockopt.optim.trials import Genome, Request, Stream, derive_seeds
 
@@ -42,19 +43,12 @@ class _Fitness(base.Fitness):  # type: ignore[misc]
     weights = (1.0,)
 
 
-class _Share(NamedTuple):
-    """A slice of the roulette wheel, which DEAP reads and sorts as it would a fitness."""
-
-    values: tuple[float]
-
-
 class _Individual:
     """A feasible genome, in the shape that DEAP's selections expect."""
 
     def __init__(self, genome: Genome, fitness: float) -> None:
         self.genome = genome
         self.fitness = _Fitness((fitness,))
-        self.share = _Share((1.0,))
 
 
 class _Tried(NamedTuple):
@@ -122,7 +116,7 @@ class _Breeder:
         )
         toolbox.register("redraw", operators.redraw_gene, genes=genes, random=random)
         toolbox.register("elite", tools.selBest, k=1)
-        toolbox.register("roulette", drawing_from(random, tools.selRoulette), fit_attr="share")
+        toolbox.register("roulette", spin, random=random)
 
     def initialise(self) -> Waves[list[_Individual]]:
         """Steps i1 to i4."""
@@ -159,10 +153,10 @@ class _Breeder:
         chosen: list[_Individual] = []
         has_elite = False
         while pool and (not has_elite or len(chosen) < self.sizes.population):
-            self._set_shares(pool)
             picks = [] if has_elite else [("elite", self.toolbox.elite(pool)[0])]
             places = self.sizes.population - len(chosen) - len(picks)
-            picks += [("roulette", pick) for pick in self.toolbox.roulette(pool, places)]
+            spun = self.toolbox.roulette(self._shares(pool), places)
+            picks += [("roulette", pool[place]) for place in spun]
             results = yield from self._try([pick.genome for _, pick in picks])
             deleted = set()
             for (origin, pick), tried in zip(picks, results, strict=True):
@@ -177,14 +171,13 @@ class _Breeder:
             self.shortfall["selection"] = lacking
         return chosen
 
-    def _set_shares(self, pool: list[_Individual]) -> None:
+    def _shares(self, pool: list[_Individual]) -> list[float]:
         """Step s2: the fitness itself at first, and later only what it has above the least."""
         fitnesses = [each.fitness.wvalues[0] for each in pool]
         least = min(fitnesses)
-        sharpen = self.index > self.sizes.sharpen_after or least <= 0
-        for each, fitness in zip(pool, fitnesses, strict=True):
-            share = fitness - least + self.sizes.roulette_floor if sharpen else fitness
-            each.share = _Share((share,))
+        if self.index <= self.sizes.sharpen_after and least > 0:
+            return fitnesses
+        return [fitness - least + self.sizes.roulette_floor for fitness in fitnesses]
 
     def _fill(self, *quotas: _Quota) -> Waves[list[_Individual]]:
         """Run retry loops side by side, until each is satisfied or out of attempts."""

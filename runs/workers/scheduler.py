@@ -105,7 +105,9 @@ class Scheduler:
         return remote.remote(orders.code, orders.target, orders.trial_timeout, requests)
 
     def _wait(self, references: list[Any]) -> list[Any]:
-        if not ray.wait(references, timeout=_LOOK_SECONDS)[0]:
+        """Each wait costs time for every task in flight, so among many, wait for several."""
+        several = max(1, len(references) // 50)
+        if not ray.wait(references, num_returns=several, timeout=_LOOK_SECONDS)[0]:
             return []
         return list(ray.wait(references, num_returns=len(references), timeout=0)[0])
 

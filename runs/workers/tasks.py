@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from flockopt.optim.trials import Request
 
-# A task costs about a millisecond. At this length that is lost in the noise, one driver can feed
-# hundreds of cores, and little is thrown away when a worker dies.
+# What a task costs the driver.
+_DISPATCH_SECONDS = 0.001
+# At this length that cost is lost in the noise, and little is thrown away when a worker dies.
 TASK_SECONDS = 0.5
-_DISPATCH_SECONDS = 0.0005
 
 
 class Task(NamedTuple):
@@ -52,7 +52,8 @@ class Backlog:
             seconds = self._work * trial_seconds
             # Past this many, sending one more task takes longer than sharing the work saves.
             cores = min(cores, math.ceil(math.sqrt(seconds / _DISPATCH_SECONDS)))
-            room = math.ceil(self._work / (cores * math.ceil(seconds / (cores * TASK_SECONDS))))
+            longest = max(TASK_SECONDS, 10 * cores * _DISPATCH_SECONDS)
+            room = math.ceil(self._work / (cores * math.ceil(seconds / (cores * longest))))
         task = Task(self._offset, [])
         while self._fresh and room > 0:
             request = self._fresh.popleft()

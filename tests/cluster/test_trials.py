@@ -44,6 +44,6 @@ def test_tasks_hold_every_trial_once_and_stay_short(sizes, cores, seconds):
     while backlog:
         task = backlog.take(cores, seconds)
         assert task.offset == len(found)
-        assert (task.work - 4) * seconds <= TASK_SECONDS
+        assert (task.work - 4) * seconds <= max(TASK_SECONDS, cores / 100)
         found += [(each.genome, seed) for each in task.requests for seed in each.seeds]
     assert found == [(each.genome, seed) for each in requests for seed in each.seeds]

@@ -15,7 +15,8 @@ def main(seeds):
         rows.append((result["score"]["mean"], run.seconds, run.memory))
         print(
             f"seed {seed}: {', '.join(f'{w:.3f}' for w in result['scaled_weights'].values())}; "
-            f"unseen γ {rows[-1][0]:.3f}, own {result['search_score']:.3f}, holds {result['holds']}; "
+            f"unseen γ {rows[-1][0]:.3f}, own {result['search_score']:.3f}, "
+            f"holds {result['holds']}; "
             f"{result['search_trials']} trials, {run.seconds:.1f} s, {run.memory:.0f} MB"
         )
     gamma, seconds, memory = map(statistics.median, zip(*rows, strict=True))

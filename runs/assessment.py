@@ -22,9 +22,10 @@ class Assessment:
     def figures(self) -> list[object]:
         """The means and counts. Intervals are left out, as their last bits depend on scipy."""
         summaries = [self.usual, *filter(None, [self.endurance])]
-        estimates = [*(summary.score for summary in summaries), *self.details.values()]
+        scores = [summary.score and summary.score.mean for summary in summaries]
+        details = {name: each and each.mean for name, each in self.details.items()}
         counts = [{name: rate.count for name, rate in s.violations.items()} for s in summaries]
-        return [*(each and each.mean for each in estimates), *counts]
+        return [scores, details, counts]
 
 
 def assess(genome: Genome, checks: Checks, run: Runner) -> Assessment:

@@ -79,6 +79,8 @@ def read_document(path: Path, syntax: Literal["toml", "json"], name: str | None 
             f"{name} is over the limit of {MOST_BYTES >> 20} MB. Is it the right file?"
         )
     text = _tidy(_decode(raw, name))
+    if not text.strip():
+        raise InputError(f"{name} is empty. Save it again, or check that it is the right file.")
     _check_nesting(text, name)
     source = Document(name, text, {})
     data = _clean(_parse(source, syntax), source, ())

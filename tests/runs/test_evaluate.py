@@ -20,6 +20,11 @@ def test_a_file_a_folder_and_a_run_id_give_the_stored_numbers(undisturbed, genom
         assert result == {key: undisturbed[key] for key in result}
 
 
+def test_a_genome_with_its_keys_sorted_is_still_reproduced(genome):
+    Path("sorted.json").write_text(json.dumps(json.loads(genome.read_text()), sort_keys=True))
+    assert runs.evaluate("sorted.json", serial=True)["reproduced"] is True
+
+
 def test_new_trials_are_new_and_repeatable(undisturbed, genome):
     means = [
         runs.evaluate(genome, serial=True, **options)["score"]["mean"]

@@ -94,6 +94,7 @@ def test_the_order_of_genes_in_a_file_does_not_matter():
         ("[parameters]\nspeed = nan", "speed must be a number"),
         ("[parameters]\ncohesion = 1\n[genes.cohesion]", "line 2: cohesion is a gene"),
         ("seed = 1\nSEED = 2", "line 2: .* set twice"),
+        (" \n", "is empty"),
         ("seed = true", "cannot be true or false"),
         ("model = metric", "line 1: .* text in quotes"),
         ("model = “metric”", "plain quotes"),

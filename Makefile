@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui test lint bench pins
+.PHONY: run ui test lint bench tables pins
 
 run: .venv/.runtime
 	@$(BIN)/flockopt optimize $(ARGS)
@@ -24,6 +24,9 @@ bench: .venv/.runtime
 	$(BIN)/python benchmarks/search.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/dispatch.py
+
+tables: .venv/.runtime
+	$(BIN)/python docs/tables.py
 
 # Choose anew the versions that `make` installs, from the ranges in setup.cfg.
 pins:

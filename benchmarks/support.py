@@ -12,9 +12,9 @@ from typing import NamedTuple
 import psutil
 
 from flockopt.optim.trials import Outcome
-from flockopt.runs.config import blame_caller
+from flockopt.runs.overrides import blame_caller
 from flockopt.runs.settings import TargetSettings
-from flockopt.runs.target_settings import build_target
+from flockopt.runs.targets.building import build_target
 
 
 class Search(NamedTuple):
@@ -28,7 +28,7 @@ class Search(NamedTuple):
 
 
 def default_target(model):
-    return build_target(TargetSettings(model=model), blame_caller)
+    return build_target(TargetSettings(model=model), (), blame_caller)
 
 
 def search(*options, env=None):

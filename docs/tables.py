@@ -5,7 +5,7 @@ from pathlib import Path
 
 from flockopt.models.registry import MODELS
 from flockopt.runs.settings import TABLES, GeneSettings
-from flockopt.runs.target import declared_parameters
+from flockopt.runs.targets.target import declared_parameters
 
 
 def table(header, rows):

@@ -1,1 +1,8 @@
-"""Measures: trajectories in, numbers out."""
+"""Measures: trajectories in, numbers out.
+
+`Measure` is public, for users' own measures. The modules are internal.
+"""
+
+from flockopt.metrics.measure import Measure
+
+__all__ = ["Measure"]

@@ -4,24 +4,24 @@ The measure is from Ballerini et al., as Makiguchi & Inoue give it in their sect
 that removes border bias is from their appendix B.2.
 """
 
-import math
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.metrics.eigen import diagonalise
+from flockopt.metrics.measure import Measure, at_once
+from flockopt.metrics.nearby import present
 from flockopt.models.jit import helper, kernel
-from flockopt.models.neighbours import rank_nearest
-from flockopt.models.parameters import Parameter
+from flockopt.models.parameters import Parameter, Values
+from flockopt.models.trajectory import Reals, Trajectory
+from flockopt.models.tree import Tree, new_tree, rank_all, shortest
 
-Reals: TypeAlias = NDArray[np.float64]
-
-PARAMETERS = (
+MOST_ORDER = 1000
+_PARAMETERS = (
     Parameter("border", "sphere", "How γ treats the flock's edge", choices=("sphere", "none")),
-    Parameter("order", 1, "The score is γ for this n-th nearest neighbour", "", 1, 1000),
-    Parameter("max_order", 12, "Reports give γ(n) up to this n", "", 1, 1000),
+    Parameter("order", 1, "gamma is γ for this n-th nearest neighbour", "", 1, MOST_ORDER),
+    Parameter("max_order", 12, "Results give γ(n) up to this n", "", 1, MOST_ORDER),
 )
 
 FEWEST_BIRDS = 6
@@ -29,70 +29,76 @@ FEWEST_BIRDS = 6
 _TINY = 1e-12
 
 
-@dataclass(frozen=True)
-class Anisotropy:
-    """γ in every frame. `values` has shape (frames, orders), with NaN where a frame is dropped."""
-
+class Anisotropy(NamedTuple):
+    #: Of shape (frames, orders), with NaN where a frame is dropped.
     values: Reals
+    #: The birds behind each frame's values. Few birds pull γ towards isotropy.
     birds: NDArray[np.int64]
 
-    def mean(self, order: int) -> float | None:
-        """γ(order) over time, or None if fewer than half of the frames could be measured."""
-        kept = self.values[self._kept(order), order - 1]
-        return math.fsum(kept) / len(kept) if 2 * len(kept) >= len(self.values) else None
 
-    def birds_used(self, order: int) -> float | None:
-        """The mean number of birds behind `mean(order)`. Few birds pull γ towards isotropy."""
-        if self.mean(order) is None:
-            return None
-        return float(self.birds[self._kept(order)].mean())
-
-    def _kept(self, order: int) -> NDArray[np.bool_]:
-        return ~np.isnan(self.values[:, order - 1])
+def anisotropy(flock: Trajectory, orders: int, border: str) -> Anisotropy:
+    """γ(1) to at least γ(orders). A periodic box has no border, and so needs no sphere."""
+    found: Anisotropy | None = flock.memo.get((anisotropy, border))
+    if found is None or found.values.shape[1] < orders:
+        frames, box = len(flock.times), flock.space.box or 0.0
+        found = Anisotropy(np.full((frames, orders), np.nan), np.zeros(frames, np.int64))
+        in_sphere, tree = border == "sphere" and not box, new_tree(flock.positions.shape[1], float)
+        _measure(flock.positions, flock.velocities, in_sphere, box, tree, found)
+        flock.memo[anisotropy, border] = found
+    return found
 
 
-def anisotropy(positions: Reals, velocities: Reals, orders: int, border: str) -> Anisotropy:
-    """γ(1) to γ(orders), from arrays of shape (frames, birds, dimensions)."""
-    positions = np.ascontiguousarray(positions, np.float64)
-    velocities = np.ascontiguousarray(velocities, np.float64)
-    if positions.ndim != 3 or positions.shape != velocities.shape or 0 in positions.shape:
-        raise ValueError(
-            "positions and velocities must both have the shape (frames, birds, dimensions), "
-            f"not {positions.shape} and {velocities.shape}"
-        )
-    if not (np.isfinite(positions).all() and np.isfinite(velocities).all()):
-        raise ValueError("positions and velocities must be finite, but some are NaN or infinite")
-    result = Anisotropy(np.full((len(positions), orders), np.nan), np.zeros(len(positions), int))
-    in_sphere = PARAMETERS[0].check(border) == "sphere"
-    _measure(positions, velocities, in_sphere, result.values, result.birds)
-    return result
+def gamma_of_order(order: int) -> Measure:
+    return Measure(
+        name=f"gamma_{order}",
+        help=f"γ({order})",
+        take=lambda flock, values: _series(flock, values, order),
+        parameters=_PARAMETERS,
+        looks_back=at_once,
+    )
+
+
+def _series(flock: Trajectory, values: Values, order: int) -> Reals:
+    return anisotropy(flock, order, values["border"]).values[:, order - 1]
+
+
+def _birds_used(flock: Trajectory, values: Values) -> Reals:
+    dropped = np.isnan(_series(flock, values, values["order"]))
+    return np.where(dropped, np.nan, anisotropy(flock, 1, values["border"]).birds)
 
 
 @kernel
 def _measure(
-    positions: Reals, velocities: Reals, in_sphere: bool, values: Reals, birds: NDArray[np.int64]
+    positions: Reals, velocities: Reals, in_sphere: bool, box: float, tree: Tree, found: Anisotropy
 ) -> None:
-    points = np.empty((positions.shape[2], positions.shape[1]))
+    _, size, dimensions = positions.shape
+    in_3d, birds = np.zeros((3, size)), np.empty(size, np.int64)
+    points = in_3d[:dimensions]
     for frame in range(len(positions)):
-        centre = _mean(positions[frame])
-        for bird in range(points.shape[1]):
-            for axis in range(len(points)):
-                points[axis, bird] = positions[frame, bird, axis] - centre[axis]
-        birds[frame] = count = _keep_sphere(points) if in_sphere else points.shape[1]
+        # V is that of all birds, not only those in the sphere.
+        velocity = _mean(points, present(velocities[frame], points, birds))
+        count = present(positions[frame], points, birds)
+        centre = _mean(points, count)
+        for axis in range(dimensions):
+            for bird in range(count):
+                points[axis, bird] -= centre[axis]
+        found.birds[frame] = count = keep_sphere(points, count) if in_sphere else count
         if count >= FEWEST_BIRDS:
-            matrices = _projections(points, count, min(values.shape[1], count - 1))
-            velocity = _mean(velocities[frame])  # Of all birds, not only those in the sphere.
-            for order in range(len(matrices)):
-                values[frame, order] = _gamma(matrices[order], velocity)
+            shape = min(found.values.shape[1], count - 1), count
+            others, squared = np.empty(shape, np.uint32), np.empty(shape)
+            rank_all(tree, in_3d, count, box, others, squared)
+            for order in range(len(others)):
+                matrix = _projection(in_3d, others[order], squared[order], box)
+                found.values[frame, order] = _gamma(matrix[:dimensions, :dimensions], velocity)
 
 
 @helper
-def _mean(vectors: Reals) -> Reals:
-    mean = np.zeros(vectors.shape[1])
+def _mean(points: Reals, count: int) -> Reals:
+    mean = np.zeros(len(points))
     for axis in range(len(mean)):
-        for bird in range(len(vectors)):
-            mean[axis] += vectors[bird, axis]
-        mean[axis] /= len(vectors)
+        for bird in range(count):
+            mean[axis] += points[axis, bird]
+        mean[axis] /= count
     return mean
 
 
@@ -105,16 +111,17 @@ def _dot(a: Reals, b: Reals) -> float:
 
 
 @helper
-def _keep_sphere(points: Reals) -> int:
+def keep_sphere(points: Reals, birds: int) -> int:
     """Move the birds inside the sphere to the front of centred `points`, and count them.
 
     The sphere's diameter is the flock's least extent along its principal axes.
     """
-    dimensions, birds = points.shape
+    dimensions = len(points)
     spread, axes = np.empty((dimensions, dimensions)), np.empty((dimensions, dimensions))
     for row in range(dimensions):
         for column in range(row + 1):
-            spread[row, column] = spread[column, row] = _dot(points[row], points[column])
+            moment = _dot(points[row, :birds], points[column, :birds])
+            spread[row, column] = spread[column, row] = moment
     diagonalise(spread, axes)
     radius = np.inf
     for axis in range(dimensions):
@@ -133,21 +140,17 @@ def _keep_sphere(points: Reals) -> int:
 
 
 @helper
-def _projections(points: Reals, count: int, orders: int) -> Reals:
-    """M for each order: the mean of u·uᵀ over the first `count` birds (eq. 2)."""
-    dimensions = len(points)
-    matrices = np.zeros((orders, dimensions, dimensions))
-    found, squared = np.empty(orders, np.int64), np.empty(orders)
-    for bird in range(count):
-        rank_nearest(points, count, bird, found, squared)
-        for order in range(orders):
-            other, scale = found[order], 1 / (squared[order] * count)
-            for row in range(dimensions):
-                for column in range(dimensions):
-                    a = points[row, other] - points[row, bird]
-                    b = points[column, other] - points[column, bird]
-                    matrices[order, row, column] += a * b * scale
-    return matrices
+def _projection(points: Reals, others: NDArray[np.uint32], squared: Reals, box: float) -> Reals:
+    """M: the mean of u·uᵀ, where u points from each bird to its other (eq. 2)."""
+    xx = xy = xz = yy = yz = zz = 0.0
+    for bird, other in enumerate(others):
+        x = shortest(points[0, other] - points[0, bird], box)
+        y = shortest(points[1, other] - points[1, bird], box)
+        z = shortest(points[2, other] - points[2, bird], box)
+        scale = 1 / (squared[bird] * len(others))
+        xx, xy, xz = xx + x * x * scale, xy + x * y * scale, xz + x * z * scale
+        yy, yz, zz = yy + y * y * scale, yz + y * z * scale, zz + z * z * scale
+    return np.array(((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)))
 
 
 @helper
@@ -166,3 +169,21 @@ def _gamma(matrix: Reals, velocity: Reals) -> float:
             return np.nan
     along = _dot(vectors[least], velocity)
     return along * along / _dot(velocity, velocity)
+
+
+MEASURES = (
+    Measure(
+        name="gamma",
+        help="γ-anisotropy; gamma_2, gamma_3 and so on name other orders",
+        take=lambda flock, values: _series(flock, values, values["order"]),
+        parameters=_PARAMETERS,
+        looks_back=at_once,
+    ),
+    Measure(
+        name="birds_used",
+        help="Number of birds behind gamma",
+        take=_birds_used,
+        parameters=_PARAMETERS,
+        looks_back=at_once,
+    ),
+)

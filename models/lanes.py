@@ -1,9 +1,9 @@
 """Vector registers for numba kernels: a `Lanes` value holds one number for each of `WIDTH` birds.
 
-Operators work lane by lane, and a plain number stands for that number in every lane. No
-operation mixes lanes, so a kernel's result does not depend on `WIDTH`. Writing the vectors out,
-instead of leaving them to LLVM's vectoriser, keeps sums in registers and uses all 512 bits on
-Intel, where the vectoriser prefers 256. These functions exist only inside compiled code.
+Operators work lane by lane, and a plain number stands for that number in every lane. Only
+integers are summed across lanes, so a kernel's result does not depend on `WIDTH`. Writing the
+vectors out, instead of leaving them to LLVM's vectoriser, keeps sums in registers and uses all 512
+bits on Intel, where the vectoriser prefers 256. These functions exist only inside compiled code.
 """
 
 import operator
@@ -35,12 +35,13 @@ class _LanesType(types.Type):  # type: ignore[misc]
         super().__init__(f"Lanes({element} x {WIDTH})")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _lanes_of, (self.element,)
+        return _held_in, (self.element,)
 
 
 register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 _REALS = _LanesType(types.float32, ir.FloatType())
+_DOUBLES = _LanesType(types.float64, ir.DoubleType())
 _WORDS = _LanesType(types.uint32, _INT32)
 _FLAGS = _LanesType(types.boolean, ir.IntType(1))
 
@@ -52,6 +53,11 @@ def _lanes_of(kind: Any) -> Any:
     if isinstance(kind, types.Boolean):
         return _FLAGS
     return _REALS if isinstance(kind, types.Float) else _WORDS
+
+
+def _held_in(dtype: Any) -> Any:
+    """The lanes for an array's items, which unlike a plain number keep their precision."""
+    return _DOUBLES if dtype == types.float64 else _lanes_of(dtype)
 
 
 def _common(*kinds: Any) -> Any:
@@ -87,7 +93,7 @@ class _Code:
 
     def block(self) -> Any:
         """A pointer to the `WIDTH` items from `rows[row, first]`, the first three arguments."""
-        vector = _lanes_of(self.kinds[0].dtype).vector
+        vector = _held_in(self.kinds[0].dtype).vector
         return self.builder.bitcast(self.address(self.scalar(2, types.intp)), vector.as_pointer())
 
     def llvm(self, name: str, *vectors: Any) -> Any:
@@ -121,12 +127,12 @@ def _operator(function: Any, result: Callable[..., Any], write: Callable[[_Code]
 
 def _arithmetic(name: str, on_reals: str, on_words: str) -> None:
     def write(code: _Code) -> Any:
-        instruction = on_reals if code.result is _REALS else on_words
+        instruction = on_reals if code.result in (_REALS, _DOUBLES) else on_words
         return getattr(code.builder, instruction)(code.lanes(0), code.lanes(1))
 
     def result(left: Any, right: Any) -> Any:
         kind = _common(left, right)
-        return kind if (on_reals if kind is _REALS else on_words) else None
+        return kind if (on_reals if kind in (_REALS, _DOUBLES) else on_words) else None
 
     for form in (f"__{name}__", f"__i{name}__"):
         _operator(getattr(operator, form), result, write)
@@ -134,7 +140,7 @@ def _arithmetic(name: str, on_reals: str, on_words: str) -> None:
 
 def _compare(code: _Code, symbol: str) -> Any:
     kind = _common(*code.kinds)
-    instruction = code.builder.fcmp_ordered if kind is _REALS else code.builder.icmp_unsigned
+    instruction = code.builder.icmp_unsigned if kind is _WORDS else code.builder.fcmp_ordered
     return instruction(symbol, code.lanes(0, kind), code.lanes(1, kind))
 
 
@@ -162,7 +168,7 @@ _comparison(operator.ne, "!=")
 
 
 def _store(code: _Code) -> Any:
-    code.builder.store(code.lanes(3, _lanes_of(code.kinds[0].dtype)), code.block(), align=4)
+    code.builder.store(code.lanes(3, _held_in(code.kinds[0].dtype)), code.block(), align=4)
     return code.context.get_dummy_value()
 
 
@@ -183,6 +189,13 @@ def _add_if(code: _Code) -> Any:
     return code.llvm("llvm.fmuladd", factor, code.lanes(2), code.lanes(1))
 
 
+def _sum_lanes(code: _Code) -> Any:
+    shape = ir.FunctionType(_INT32, [_WORDS.vector])
+    name = f"llvm.vector.reduce.add.v{WIDTH}i32"
+    called = cgutils.get_or_insert_function(code.builder.module, shape, name)
+    return code.builder.sext(code.builder.call(called, [code.lanes(0)]), ir.IntType(64))
+
+
 def _extreme(symbol: str) -> Callable[..., Lanes]:
     return _define(
         lambda left, right: _common(left, right),
@@ -192,13 +205,13 @@ def _extreme(symbol: str) -> Callable[..., Lanes]:
 
 #: `load(rows, row, first)` reads `rows[row, first : first + WIDTH]`, with no bounds check.
 load = _define(
-    lambda rows, row, first: _lanes_of(rows.dtype),
+    lambda rows, row, first: _held_in(rows.dtype),
     lambda code: code.builder.load(code.block(), align=4),
 )
 #: `store(rows, row, first, value)` writes that same slice.
 store = _define(lambda rows, row, first, value: types.none, _store)
 #: `gather(rows, row, columns)` reads `rows[row, columns]`, with no bounds check.
-gather = _define(lambda rows, row, columns: _lanes_of(rows.dtype), _gather)
+gather = _define(lambda rows, row, columns: _held_in(rows.dtype), _gather)
 #: `repeat(number)` puts a number in every lane.
 repeat = _define(lambda number: _lanes_of(number), lambda code: code.lanes(0))
 #: `count_from(first)` is first, first + 1, and so on.
@@ -227,6 +240,12 @@ sqrt = _define(lambda reals: _REALS, lambda code: code.llvm("llvm.sqrt", code.la
 reinterpret = _define(
     lambda value: _WORDS if value is _REALS else _REALS,
     lambda code: code.builder.bitcast(code.lanes(0), code.result.vector),
+)
+#: `sum_lanes(words)` adds the lanes up. The sum must fit in 32 bits with its sign.
+sum_lanes = _define(lambda words: types.int64, _sum_lanes)
+#: `to_word(reals)` drops the fractions.
+to_word = _define(
+    lambda reals: _WORDS, lambda code: code.builder.fptosi(code.lanes(0), _WORDS.vector)
 )
 #: `to_real(words)` converts integers, read as signed, to float32.
 to_real = _define(

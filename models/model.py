@@ -1,24 +1,69 @@
 """What every model provides."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from flockopt.models.parameters import Parameter, Values
-from flockopt.models.trajectory import Trajectory
+import numpy as np
+
+from flockopt.models.parameters import Parameter, ParameterError, Values
+from flockopt.models.trajectory import Space, Trajectory
 
 
-@dataclass(frozen=True)
+def _observe_longer(values: Values, factor: int) -> Values:
+    """Settling stays, so all the added time is watched."""
+    if "observe" not in values:
+        if factor == 1:
+            return values
+        raise ParameterError(
+            "the model cannot fly for longer. Give it a parameter named observe, or a `lengthen` "
+            "function; or set endurance_length to 1"
+        )
+    added = (factor - 1) * (values.get("settle", 0) + values["observe"])
+    return {**values, "observe": values["observe"] + added}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Model:
     name: str
     help: str
-    parameters: tuple[Parameter, ...]
-    #: The parameters that the default target tunes.
-    weights: tuple[str, ...]
+    parameters: Sequence[Parameter]
+    #: A pure function of checked values and a seed. It may yield a long flight in pieces.
+    simulate: Callable[[Values, int], Trajectory | Iterable[Trajectory]]
+    space: Callable[[Values], Space] = lambda values: Space()
+    #: The default target: `genes`, `objective`, `constraints` and `measures` as in a config file,
+    #: and the `search` settings that go with that objective.
+    target: Mapping[str, Any] = field(default_factory=dict)
+    #: Parameters of which only the ratios matter.
+    weights: Sequence[str] = ()
     #: Raises `ParameterError` for values that are allowed one by one, but not together.
-    check: Callable[[Values], None]
-    #: A pure function of checked values and a seed.
-    simulate: Callable[[Values, int], Trajectory]
+    check: Callable[[Values], None] = lambda values: None
     #: The values for a trial that is a whole number of times as long.
-    lengthen: Callable[[Values, int], Values]
-    #: The size of the flock at the start, against which break-up is judged.
-    start_radius: Callable[[Values], float]
+    lengthen: Callable[[Values, int], Values] = _observe_longer
+
+    def fly(self, values: Values, seed: int) -> Iterator[Trajectory]:
+        """One flight, in pieces that are checked and know their space."""
+        space, flight = self.space(values), self.simulate(values, seed)
+        for piece in flight if isinstance(flight, Iterable) else [flight]:
+            if not isinstance(piece, Trajectory):
+                raise TypeError(f"the model must return a Trajectory, not {type(piece).__name__}")
+            yield _checked(piece, space)
+
+
+def _checked(piece: Trajectory, space: Space) -> Trajectory:
+    times, positions, velocities = (
+        np.require(array, np.float64, ["C", "W"])
+        for array in (piece.times, piece.positions, piece.velocities)
+    )
+    shape = (*times.shape, *positions.shape[1:2], space.dimensions)
+    if len(shape) != 3 or not positions.shape == velocities.shape == shape or 0 in shape:
+        raise ValueError(
+            f"positions and velocities must have the shape (frames, birds, {space.dimensions}), "
+            f"and times (frames,), not {positions.shape}, {velocities.shape} and {times.shape}"
+        )
+    if not np.isfinite(positions.sum() + velocities.sum()):
+        raise ValueError("the model gave a position or velocity that is NaN or infinite")
+    if space.box and not 0 <= positions.min() <= positions.max() <= space.box:
+        positions = positions % space.box
+    closest = None if piece.closest is None else np.asarray(piece.closest, np.float64)
+    return Trajectory(times, positions, velocities, closest, space)

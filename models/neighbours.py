@@ -27,7 +27,7 @@ _LAST = 2**32 - 1
 
 
 @helper
-def rank_nearest(
+def _rank_nearest(
     points: NDArray[Any], count: int, bird: int, found: NDArray[Any], squared: NDArray[Any]
 ) -> None:
     """Fill `found` with the birds nearest to one bird, and `squared` with their squared distances.
@@ -37,7 +37,8 @@ def rank_nearest(
     squared[:] = np.inf
     last = len(found) - 1
     for other in range(count):
-        distance = (points[0, other] - points[0, bird]) * (points[0, other] - points[0, bird])
+        offset = points[0, other] - points[0, bird]
+        distance = offset * offset
         for axis in range(1, len(points)):
             offset = points[axis, other] - points[axis, bird]
             distance += offset * offset
@@ -64,6 +65,24 @@ def nearest_in_block(squares: Rows, first: int) -> tuple[Lanes, Lanes]:
         least = minimum(squared, least)
         number += 1
     return nearest, least
+
+
+@helper
+def cut_off(squares: Rows, wanted: int, in_use: Lanes) -> tuple[Lanes, Lanes]:
+    """The squared distance that divides a block's `wanted` nearest birds from the rest.
+
+    They are all the birds below it, and as many at it as the second result says. `squares` is as
+    for `nearest_in_block`. The distance is found bit by bit, which beats ranking for many mates.
+    """
+    bits, below = repeat(0), repeat(0)
+    for bit in range(30, -1, -1):
+        tried, count = bits | (1 << bit), repeat(0)
+        for other in range(len(squares)):
+            count += where(reinterpret(load(squares, other, 0)) < tried, 1, 0)
+        bits, below = where(count <= wanted, tried, bits), where(count <= wanted, count, below)
+        if not any_lane(in_use & (below != wanted)):
+            break
+    return reinterpret(bits), wanted - below
 
 
 @helper
@@ -107,7 +126,7 @@ def rank_block(points: Rows, count: int, first: int, ranking: Ranking) -> None:
         squared = np.empty(wanted, np.float32)
         for lane in range(min(WIDTH, count - first)):
             if ranking[wanted, lane]:
-                rank_nearest(points, count, first + lane, ranking[:wanted, lane], squared)
+                _rank_nearest(points, count, first + lane, ranking[:wanted, lane], squared)
 
 
 @helper

@@ -1,6 +1,14 @@
-"""The models by name."""
+"""The built-in models by name."""
 
 from flockopt.models.boids.metric import METRIC
 from flockopt.models.boids.topological import TOPOLOGICAL
+from flockopt.models.plane.consensus import CONSENSUS
+from flockopt.models.plane.energy import ENERGY
+from flockopt.models.plane.pigeon import PIGEON
+from flockopt.models.plane.reynolds import REYNOLDS
+from flockopt.models.plane.vicsek import VICSEK
 
-MODELS = {model.name: model for model in (METRIC, TOPOLOGICAL)}
+MODELS = {
+    model.name: model
+    for model in (METRIC, TOPOLOGICAL, VICSEK, ENERGY, REYNOLDS, PIGEON, CONSENSUS)
+}

@@ -1,6 +1,6 @@
 """3D vectors inside kernels: tuples of x, y and z lanes, kept in three consecutive rows."""
 
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ def zero_vector() -> Vector:
 
 
 @helper
-def load_vector(rows: Rows, row: int, first: int) -> Vector:
+def load_vector(rows: NDArray[Any], row: int, first: int) -> Vector:
     return load(rows, row, first), load(rows, row + 1, first), load(rows, row + 2, first)
 
 

@@ -52,10 +52,12 @@ class Generation:
     total_trials: int
     #: For each retry loop that gave up, how many genomes it still lacked.
     shortfall: dict[str, int]
+    #: 1 if a higher fitness is better, and -1 if a lower one is.
+    sign: int = 1
 
     @property
     def best(self) -> Member:
-        return max(self.population, key=attrgetter("fitness"))
+        return max(self.population, key=lambda member: self.sign * member.fitness)
 
 
 def count_rejections(evaluations: Iterable[Evaluation]) -> Counter[str]:
@@ -64,10 +66,11 @@ def count_rejections(evaluations: Iterable[Evaluation]) -> Counter[str]:
 
 
 def fitness_statistics(generation: Generation) -> dict[str, float]:
+    """The least fit, the mean and the fittest."""
     statistics = tools.Statistics(attrgetter("fitness"))
-    statistics.register("least", min)
+    statistics.register("least", min if generation.sign > 0 else max)
     statistics.register("mean", fmean)
-    statistics.register("best", max)
+    statistics.register("best", max if generation.sign > 0 else min)
     return dict(statistics.compile(generation.population))
 
 

@@ -29,8 +29,12 @@ def swap_genes(a: Genome, b: Genome, genes: Sequence[Gene], random: Random) -> l
 
 
 def nudge_gene(genome: Genome, genes: Sequence[Gene], reach: int, random: Random) -> Genome:
-    """Step m2: move one gene up or down by 1 to `reach` levels, staying within its bounds."""
+    """Step m2: move one gene up or down by 1 to `reach` levels, staying within its bounds.
+
+    On a coarse grid, a nudge is still no more than a tenth of the range.
+    """
     i = random.randrange(len(genes))
+    reach = min(reach, max(1, genes[i].top // 10))
     level = genes[i].level(genome[i])
     other = random.randrange(max(0, level - reach), min(genes[i].top, level + reach))
     return _with(genome, i, genes[i].value(other + (other >= level)))

@@ -4,6 +4,7 @@ The paper retries one genome at a time. Here each retry loop draws a wave of can
 through their results in the order drawn, which gives workers something to share.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ _MOST_GROWTH = 8
 class Sizes:
     population: int
     trials: int
-    initial_max: float
+    initial_max: float | None
     crossovers: int
     local_mutants: int
     global_mutants: int
@@ -39,16 +40,20 @@ class Sizes:
     wave: int
 
 
-class _Fitness(base.Fitness):  # type: ignore[misc]
+class _Highest(base.Fitness):  # type: ignore[misc]
     weights = (1.0,)
+
+
+class _Lowest(base.Fitness):  # type: ignore[misc]
+    weights = (-1.0,)
 
 
 class _Individual:
     """A feasible genome, in the shape that DEAP's selections expect."""
 
-    def __init__(self, genome: Genome, fitness: float) -> None:
+    def __init__(self, genome: Genome, fitness: float, sign: int) -> None:
         self.genome = genome
-        self.fitness = _Fitness((fitness,))
+        self.fitness = (_Highest if sign > 0 else _Lowest)((fitness,))
 
 
 class _Tried(NamedTuple):
@@ -72,17 +77,22 @@ class _Quota:
 
 class PaperGA(Strategy):
     def __init__(
-        self, genes: Sequence[Gene], sizes: Sizes, seed: int, last: Generation | None = None
+        self,
+        genes: Sequence[Gene],
+        sizes: Sizes,
+        seed: int,
+        last: Generation | None = None,
+        sign: int = 1,
     ) -> None:
         super().__init__(last)
-        self._genes, self._sizes, self._seed = genes, sizes, seed
+        self._genes, self._sizes, self._seed, self._sign = genes, sizes, seed, sign
 
     def _next_generation(self) -> Waves[Generation]:
-        breeder = _Breeder(self._genes, self._sizes, self._seed, self.next_index)
+        breeder = _Breeder(self._genes, self._sizes, self._seed, self.next_index, self._sign)
         if self.last is None:
             population = yield from breeder.initialise()
         else:
-            pool = [_Individual(member.genome, member.fitness) for member in self.last.population]
+            pool = [_Individual(m.genome, m.fitness, self._sign) for m in self.last.population]
             pool += yield from breeder.cross(pool)
             pool += yield from breeder.mutate(pool)
             population = yield from breeder.select(pool)
@@ -94,14 +104,17 @@ class PaperGA(Strategy):
             trials,
             trials + (self.last.total_trials if self.last else 0),
             breeder.shortfall,
+            self._sign,
         )
 
 
 class _Breeder:
     """Makes one generation. Its random numbers depend only on the seed and the generation."""
 
-    def __init__(self, genes: Sequence[Gene], sizes: Sizes, seed: int, index: int) -> None:
-        self.sizes, self.seed, self.index = sizes, seed, index
+    def __init__(
+        self, genes: Sequence[Gene], sizes: Sizes, seed: int, index: int, sign: int
+    ) -> None:
+        self.sizes, self.seed, self.index, self.sign = sizes, seed, index, sign
         self.evaluations: list[Evaluation] = []
         self.shortfall: dict[str, int] = {}
         self.waves = 0
@@ -120,9 +133,9 @@ class _Breeder:
 
     def initialise(self) -> Waves[list[_Individual]]:
         """Steps i1 to i4."""
-        sizes = self.sizes
+        ceiling = math.inf if self.sizes.initial_max is None else self.sizes.initial_max
         return self._fill(
-            _Quota("initial", sizes.population, lambda: [self.toolbox.genome()], sizes.initial_max)
+            _Quota("initial", self.sizes.population, lambda: [self.toolbox.genome()], ceiling)
         )
 
     def cross(self, pool: list[_Individual]) -> Waves[list[_Individual]]:
@@ -172,12 +185,20 @@ class _Breeder:
         return chosen
 
     def _shares(self, pool: list[_Individual]) -> list[float]:
-        """Step s2: the fitness itself at first, and later only what it has above the least."""
+        """Step s2: the fitness itself at first, and later only what it has above the least.
+
+        A negative fitness, or one to be minimised, cannot be a share. Then the fittest starts with
+        twice the share of the least fit, which is about the paper's own early pressure.
+        """
         fitnesses = [each.fitness.wvalues[0] for each in pool]
         least = min(fitnesses)
-        if self.index <= self.sizes.sharpen_after and least > 0:
-            return fitnesses
-        return [fitness - least + self.sizes.roulette_floor for fitness in fitnesses]
+        magnitude = 10.0 ** math.ceil(math.log10(max(map(abs, fitnesses)) or 1))
+        floor = self.sizes.roulette_floor * magnitude
+        if self.index <= self.sizes.sharpen_after:
+            if least > 0:
+                return fitnesses
+            floor += max(fitnesses) - least
+        return [fitness - least + floor for fitness in fitnesses]
 
     def _fill(self, *quotas: _Quota) -> Waves[list[_Individual]]:
         """Run retry loops side by side, until each is satisfied or out of attempts."""
@@ -231,6 +252,6 @@ class _Breeder:
         if tried.violations or tried.score is None or tried.score > ceiling:
             verdict = "rejected"
         elif needed:
-            verdict, joins = "accepted", [_Individual(tried.genome, tried.score)]
+            verdict, joins = "accepted", [_Individual(tried.genome, tried.score, self.sign)]
         self.evaluations.append(Evaluation(origin, *tried, verdict))
         return joins

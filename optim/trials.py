@@ -40,6 +40,7 @@ class Stream(IntEnum):
     CHOICE = 2
     REPORT = 3
     RETRIAL = 4
+    SWEEP = 5
 
 
 def derive_seeds(seed: int, stream: Stream, place: tuple[int, ...], count: int) -> list[int]:

@@ -46,16 +46,16 @@ class Finalist:
     holds: bool | None = None
 
 
-def distinct_finalists(population: Sequence[Member], most: int) -> list[Member]:
-    """The fittest different genomes, each with the highest fitness of its copies."""
+def distinct_finalists(population: Sequence[Member], most: int, sign: int = 1) -> list[Member]:
+    """The fittest different genomes, each with the best fitness of its copies."""
     best: dict[Genome, Member] = {}
-    for member in sorted(population, key=lambda member: -member.fitness):
+    for member in sorted(population, key=lambda member: -sign * member.fitness):
         best.setdefault(member.genome, member)
     return list(best.values())[:most]
 
 
 def rank_finalists(
-    members: Sequence[Member], checks: Checks, violations: Sequence[str], run: Runner
+    members: Sequence[Member], checks: Checks, violations: Sequence[str], run: Runner, sign: int = 1
 ) -> list[Finalist]:
     """The finalists, winner first: the best that holds, or else the one that violates least.
 
@@ -67,7 +67,7 @@ def rank_finalists(
         Finalist(member.genome, member.fitness, summarise(trials, violations))
         for member, trials in zip(members, outcomes, strict=True)
     ]
-    finalists.sort(key=lambda each: -each.usual.score.mean if each.usual.score else math.inf)
+    finalists.sort(key=lambda each: -sign * each.usual.score.mean if each.usual.score else math.inf)
     worst_rates = []
     for place, finalist in enumerate(finalists):
         endurance = summarise(run([checks.endurance(finalist.genome)])[0], violations)

@@ -1,6 +1,6 @@
 """flockopt's Python interface. Each function does what the command of its name does.
 
-These names are the whole public interface; every other module is internal. They load on first
+These names are public; the modules are internal. They load on first
 use, so that `flockopt --help` and Ray's workers import only what they need.
 """
 
@@ -11,8 +11,11 @@ from flockopt.runs.errors import FlockoptError, InputError, RunError
 
 if TYPE_CHECKING:
     from flockopt.runs.evaluation import evaluate
+    from flockopt.runs.listing import models
     from flockopt.runs.search import optimize, resume
+    from flockopt.runs.simulation import simulate
     from flockopt.runs.submission import submit
+    from flockopt.runs.sweeping import sweep
     from flockopt.runs.tracking.server import ui
 
 __all__ = [
@@ -20,17 +23,23 @@ __all__ = [
     "InputError",
     "RunError",
     "evaluate",
+    "models",
     "optimize",
     "resume",
+    "simulate",
     "submit",
+    "sweep",
     "ui",
 ]
 
 _HOMES = {
     "evaluate": "evaluation",
+    "models": "listing",
     "optimize": "search",
     "resume": "search",
+    "simulate": "simulation",
     "submit": "submission",
+    "sweep": "sweeping",
     "ui": "tracking.server",
 }
 

@@ -1,13 +1,15 @@
 """One genome on many trials: the numbers that `evaluate` and every search end with."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from flockopt.models.registry import MODELS
+from flockopt.metrics.registry import order_of
 from flockopt.optim.summary import Estimate, Summary, estimate, summarise
-from flockopt.optim.trials import Genome, Runner
+from flockopt.optim.trials import Genome, Outcome, Runner
 from flockopt.optim.winner import Checks
-from flockopt.runs.target import VIOLATIONS, Target
+from flockopt.runs.targets.building import spelt_out
+from flockopt.runs.targets.target import Target
 
 
 @dataclass(frozen=True)
@@ -19,41 +21,77 @@ class Assessment:
     endurance: Summary | None
     holds: bool | None
 
-    def figures(self) -> list[object]:
-        """The means and counts. Intervals are left out, as their last bits depend on scipy."""
-        summaries = [self.usual, *filter(None, [self.endurance])]
-        scores = [summary.score and summary.score.mean for summary in summaries]
-        details = {name: each and each.mean for name, each in self.details.items()}
-        counts = [{name: rate.count for name, rate in s.violations.items()} for s in summaries]
-        return [scores, details, counts]
+    def repeats(self, stored: "Assessment") -> bool:
+        """Whether the stored means and counts are here too. Intervals depend on scipy's version."""
+
+        def figures(found: Assessment) -> list[object]:
+            summaries = [found.usual, *filter(None, [found.endurance])]
+            estimates = [*(s.score for s in summaries), *map(found.details.get, stored.details)]
+            counts = [{name: rate.count for name, rate in s.violations.items()} for s in summaries]
+            return [*(each and each.mean for each in estimates), *counts]
+
+        return figures(self) == figures(stored)
 
 
-def assess(genome: Genome, checks: Checks, run: Runner) -> Assessment:
+def assess(target: Target, genome: Genome, checks: Checks, run: Runner) -> Assessment:
     # The long trials go first, so that the short ones fill the gaps at the end.
     long, short = run([checks.endurance(genome), checks.usual(genome, detailed=True)])
-    usual = summarise(short, VIOLATIONS)
-    taken = [outcome.details or {} for outcome in short]
-    details = {name: estimate(each[name] for each in taken) for name in taken[0]}
+    usual, details = summarise(short, target.violations), estimate_details(short)
     if not long:
         return Assessment(usual, details, None, None)
-    endurance = summarise(long, VIOLATIONS)
+    endurance = summarise(long, target.violations)
     return Assessment(usual, details, endurance, checks.passes(usual) and checks.passes(endurance))
+
+
+def estimate_details(outcomes: Sequence[Outcome]) -> dict[str, Estimate | None]:
+    taken = [outcome.details or {} for outcome in outcomes]
+    return {name: estimate(each[name] for each in taken) for name in taken[0]}
+
+
+def describe(target: Target, genome: Genome) -> dict[str, Any]:
+    """The part of a result that says which flock it is about."""
+    values, ratios = target.values(genome), target.rules.weights
+    tuned = {*ratios, *target.named(genome)}
+    weights = {name: values[name] for name in target.declared if name in tuned}
+    largest = max((weights[name] for name in ratios), default=0) or 1.0
+    return {
+        "model": target.model,
+        "weights": weights,
+        "scaled_weights": {name: weights[name] / largest for name in ratios},
+        "parameters": {name: value for name, value in values.items() if name not in weights},
+    }
+
+
+def score_name(target: Target) -> str:
+    if target.objective.kind == "match":
+        return "mismatch"
+    name = target.objective.measures[0]
+    order = target.parameters.get("order", "n") if name == "gamma" else order_of(name)
+    return f"γ({order})" if order else name
 
 
 def as_result(target: Target, genome: Genome, checks: Checks, found: Assessment) -> dict[str, Any]:
     """The dictionary that `--json` prints."""
     values = target.values(genome)
-    weights = {name: values[name] for name in MODELS[target.model].weights}
-    largest = max(weights.values()) or 1.0
-    birds_used = found.details.get("birds_used")
-    gammas = (found.details.get(f"gamma_{n}") for n in range(1, values["max_order"] + 1))
-    return {
-        "model": target.model,
-        "weights": weights,
-        "scaled_weights": {name: weight / largest for name, weight in weights.items()},
-        "parameters": {name: value for name, value in values.items() if name not in weights},
+    space, birds_used = target.rules.space(values), found.details.get("birds_used")
+    orders = range(1, values["max_order"] + 1) if "birds_used" in found.details else ()
+    gammas = (found.details.get(f"gamma_{n}") for n in orders)
+    measured = {name: found.details[name] for name in target.reported if name in found.details}
+    return describe(target, genome) | {
+        "objective": spelt_out(target)["objective"],
+        "score_name": score_name(target),
+        "constraints": {
+            each.name: dict(
+                zip(("measure", "min", "max"), (each.measure, *each.bounds(values)), strict=True)
+            )
+            for each in target.constraints
+        },
         "seed": checks.seed,
         **asdict(found.usual),
+        "measures": {name: each and asdict(each) for name, each in measured.items()},
+        "units": {name: target.measure(name).unit_in(space) for name in measured},
+        "dimensions": space.dimensions,
+        "periodic": bool(space.box),
         "birds_used": birds_used and birds_used.mean,
         "gamma_by_order": [gamma and asdict(gamma) for gamma in gammas],
         "endurance": found.endurance

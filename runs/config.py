@@ -1,59 +1,66 @@
 """Merging a config file with flags, into settings that leave nothing to a default."""
 
 import os
-from collections.abc import Mapping
-from copy import deepcopy
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import tomli_w
 
-from flockopt.models.registry import MODELS
+from flockopt.models.parameters import Parameter, table_rows
 from flockopt.runs.errors import InputError
+from flockopt.runs.files.curves import read_table_parameter
+from flockopt.runs.files.folder import PLUGINS
 from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Document, Place, read_document
+from flockopt.runs.overrides import blame_caller, folded, full_name, given_flags, merged
 from flockopt.runs.settings import (
     CONFIG_VERSION,
     TABLES,
     Config,
     Placement,
     Settings,
+    TargetSettings,
 )
-from flockopt.runs.target import declared_parameters
-from flockopt.runs.target_settings import (
+from flockopt.runs.targets.building import (
     build_target,
     check_genomes,
     corners,
+    default_settings,
     find_model,
     spelt_out,
 )
+from flockopt.runs.targets.plugins import Plugin, from_files
+from flockopt.runs.targets.target import Target
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-def blame_caller(place: Place, message: str) -> InputError:
-    return InputError(message)
+class Asked(NamedTuple):
+    """A config and options, checked one by one but not yet as a target."""
+
+    config: Config
+    plugins: tuple[Plugin, ...]
+    blame: Blame
 
 
-def folded(changes: Mapping[str, object] | None) -> dict[str, object]:
-    """The names of `--set`, as a file's keys would be read."""
-    result: dict[str, object] = {}
-    for name, value in (changes or {}).items():
-        key = name.strip().lower()
-        if key in result:
-            raise InputError(f"{key} is set twice. Keep one.")
-        result[key] = value.item() if hasattr(value, "item") else value  # NumPy's numbers.
-    return result
+class Search(NamedTuple):
+    settings: Settings
+    placement: Placement
+    target: Target
 
 
-def load_config(
-    path: PathLike | None, changes: Mapping[str, object] | None, flags: Mapping[str, object]
-) -> tuple[Settings, Placement]:
+def read_config(
+    path: PathLike | None,
+    changes: Mapping[str, object] | None,
+    flags: Mapping[str, object],
+    plugin: Sequence[PathLike] = (),
+) -> Asked:
     """Flags, named like `search.population`, win over `changes`, and those over the file."""
     document = Document("", "", {}) if path is None else read_document(Path(path), "toml")
     document.check_version(CONFIG_VERSION)
-    given = {_full_name(name): value for name, value in folded(changes).items()}
-    given |= _given(flags)
+    base, flags, changes = Path(path or ".").parent, given_flags(flags), folded(changes)
+    given = {full_name(name, {}): value for name, value in changes.items()} | flags
 
     def blame(place: Place, message: str) -> InputError:
         name = ".".join(map(str, place))
@@ -61,21 +68,64 @@ def load_config(
             return blame_caller(place, message)
         return document.error(place, message)
 
-    data = _merged(document.data, given, blame)
-    _check_tables(data, blame)
+    first = {k: v for k, v in merged(document.data, given).items() if k in ("model", "plugins")}
+    head = validate(Settings, first, blame)
+    plugins = from_files(head.plugins, Path() if "plugins" in given else base) + from_files(plugin)
+    known, model = find_model(head.model, tuple(dict.fromkeys(plugins)), blame)
+    declared = known.parameters(model)
+    given = {full_name(name, declared): value for name, value in changes.items()} | flags
+
+    data = merged(document.data, given)
+    _check_tables(data, declared, blame)
+    if isinstance(fixed := data.setdefault("parameters", {}), dict):
+        for name in fixed.keys() & declared.keys():
+            folder = Path() if f"parameters.{name}" in given else base
+            fixed[name] = with_file_read(declared[name], fixed[name], folder)
+        if "genes" not in document.data | given and "genes" in data:
+            # A change to one gene's bounds must not turn the other genes into constants.
+            usual = default_settings(model).genes or {}
+            data["genes"] = {name: {} for name in usual if name not in fixed} | data["genes"]
     config = validate(Config, data, blame)
     _check_placement(config.run, blame)
-    target = build_target(config, blame)
+    return Asked(config, known.plugins, blame)
+
+
+def load_config(
+    path: PathLike | None,
+    changes: Mapping[str, object] | None,
+    flags: Mapping[str, object],
+    plugin: Sequence[PathLike] = (),
+) -> Search:
+    config, plugins, blame = read_config(path, changes, flags, plugin)
+    target = build_target(config, plugins, blame)
+    if not target.genes:
+        raise blame(["genes"], "nothing is left to tune. Name a gene under [genes].")
     check_genomes(target, corners(target), config.winner.endurance_length, blame)
-    search = config.search.model_dump()
+
+    kept = config.model_dump(exclude={"run", "sweep"}) | spelt_out(target)
+    usual = default_settings(target.rules)
+    if (
+        build_target(TargetSettings(model=target.model), plugins, blame).objective
+        == target.objective
+    ):
+        asked = config.search.model_dump(exclude_unset=True)
+        kept["search"] |= usual.search.model_dump(exclude_unset=True) | asked
     if config.search.sharpen_after is None:
-        search["sharpen_after"] = config.search.generations // 2
-    kept = config.model_dump(exclude={"run"}) | spelt_out(target) | {"search": search}
-    return validate(Settings, kept, blame), config.run
+        kept["search"]["sharpen_after"] = kept["search"]["generations"] // 2
+    kept["plugins"] = [f"{PLUGINS}/{each.name}" for each in target.plugins if not each.module]
+    return Search(validate(Settings, kept, blame), config.run, target)
+
+
+def with_file_read(parameter: Parameter, value: object, folder: Path) -> object:
+    """A table may be given as a file. From here on it is held as text."""
+    if parameter.columns and isinstance(value, str):
+        is_text = table_rows(value, len(parameter.columns))
+        return value if is_text else read_table_parameter(folder / value, parameter.columns)
+    return value
 
 
 def load_placement(**flags: object) -> Placement:
-    placement = validate(Placement, _given(flags), blame_caller)
+    placement = validate(Placement, given_flags(flags), blame_caller)
     _check_placement(placement, blame_caller)
     return placement
 
@@ -85,57 +135,16 @@ def as_toml(settings: Settings) -> str:
     return tomli_w.dumps({"format_version": data.pop("format_version"), **data})
 
 
-def _given(flags: Mapping[str, object]) -> dict[str, object]:
-    return {
-        name: os.fspath(value) if isinstance(value, os.PathLike) else value
-        for name, value in flags.items()
-        if value is not None and value is not False
-    }
-
-
-def _full_name(name: str) -> str:
-    """A bare name is a parameter, unless some other table has a setting of that name."""
-    if "." in name or name in Config.model_fields:
-        return name
-    owners = (table for table, schema in TABLES.items() if name in schema.model_fields)
-    return f"{next(owners, 'parameters')}.{name}"
-
-
-def _merged(original: dict[str, Any], given: Mapping[str, object], blame: Blame) -> dict[str, Any]:
-    data = deepcopy(original)
-    if isinstance(run := data.get("run"), dict):  # --serial overrules the file's address, and back.
-        if "run.serial" in given:
-            run.pop("workers", None)
-            run.pop("address", None)
-        elif "run.workers" in given or "run.address" in given:
-            run.pop("serial", None)
-    if "genes" not in data and any(name.startswith("genes.") for name in given):
-        # A change to one gene's bounds must not turn the other weights into constants.
-        model = find_model(str(given.get("model", data.get("model", "metric"))).lower(), blame)
-        fixed = data["parameters"] if isinstance(data.get("parameters"), dict) else {}
-        free = (n for n in model.weights if n not in fixed and f"parameters.{n}" not in given)
-        data["genes"] = {name: {} for name in free}
-    for name, value in given.items():
-        *tables, key = name.split(".")
-        table = data
-        for part in tables:
-            table = table.setdefault(part, {})
-            if not isinstance(table, dict):
-                raise InputError(f"{name} cannot be set, because {part} is not a table.")
-        table[key] = value
-    return data
-
-
-def _check_tables(data: Mapping[str, Any], blame: Blame) -> None:
+def _check_tables(data: Mapping[str, Any], declared: Mapping[str, object], blame: Blame) -> None:
     """Point a key that is spelt right, but stands in the wrong table, to its own."""
-    homes = {name: "parameters" for model in MODELS.values() for name in declared_parameters(model)}
-    homes |= {name: table for table, schema in TABLES.items() for name in schema.model_fields}
-    places = [[key] for key in data]
-    for table in ("parameters", *TABLES):
+    homes = {"parameters": declared} | {name: each.model_fields for name, each in TABLES.items()}
+    places = [[key] for key in data if key not in Config.model_fields]
+    for table in homes:
         places += [[table, key] for key in data[table]] if isinstance(data.get(table), dict) else []
     for place in places:
-        if (home := homes.get(place[-1])) and place[:-1] != [home]:
-            advice = f"Did you mean '{place[-1]}' under [{home}]?"
+        owners = [table for table, keys in homes.items() if place[-1] in keys]
+        if owners and (len(place) == 1 or place[0] not in owners):
+            advice = f"Did you mean '{place[-1]}' under [{owners[0]}]?"
             raise blame(place, f"unknown key '{'.'.join(place)}'. {advice}")
 
 

@@ -1,10 +1,8 @@
 """Driving a search from its last checkpoint to its reported winner."""
 
 import logging
-import shlex
 import time
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from flockopt.optim.history import Generation, logbook
@@ -16,24 +14,21 @@ from flockopt.runs import messages
 from flockopt.runs.assessment import as_result, assess
 from flockopt.runs.config import as_toml
 from flockopt.runs.files import folder as names
-from flockopt.runs.files.atomic import write_text
-from flockopt.runs.files.folder import Checkpoint, RunFile, RunFolder
+from flockopt.runs.files.atomic import replacing, write_text
+from flockopt.runs.files.folder import Checkpoint, RunFile, RunFolder, resume_command
 from flockopt.runs.files.genome import GenomeFile, SearchRecord, Seeds
-from flockopt.runs.files.tables import write_generations, write_genomes
+from flockopt.runs.files.history import write_generations, write_genomes
 from flockopt.runs.provenance import versions
 from flockopt.runs.settings import TargetSettings
-from flockopt.runs.target import VIOLATIONS, Target
-from flockopt.runs.target_settings import spelt_out
+from flockopt.runs.targets.building import spelt_out
+from flockopt.runs.targets.plugins import digests
+from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking.lease import Lease
 from flockopt.runs.tracking.mirror import Mirror
 from flockopt.runs.tracking.store import Store
 from flockopt.runs.workers.pool import Pool
 
 log = logging.getLogger(__name__)
-
-
-def resume_command(path: Path) -> str:
-    return f"flockopt resume {shlex.quote(str(path))}"
 
 
 class Driver:
@@ -72,6 +67,10 @@ class Driver:
         if self._folder.checkpoint_path(whole).exists():
             log.warning("The checkpoint of generation %d is damaged, and is made again.", whole)
         write_text(self._folder / names.CONFIG, as_toml(self._settings))
+        for plugin in self._target.plugins:
+            if not plugin.module:
+                with replacing(self._folder / names.PLUGINS / plugin.name) as partial:
+                    partial.write_bytes(plugin.sources[0][1])
         with self._store.explained():
             self._mirror.start(whole)
         log.info("Run folder %s, MLflow run %s", self._folder.path, self._run.mlflow_run_id)
@@ -80,7 +79,8 @@ class Driver:
     def _search(self, pool: Pool, last: Generation | None) -> Generation:
         search = self._settings.search
         sizes = Sizes(**search.model_dump(exclude={"generations"}))
-        strategy = PaperGA(self._target.genes, sizes, self._settings.seed, last)
+        sign = self._target.objective.sign
+        strategy = PaperGA(self._target.genes, sizes, self._settings.seed, last, sign)
         if strategy.next_index <= search.generations:
             log.info("%s", messages.opening(self._target, self._settings, pool.wait_until_ready()))
         started = time.perf_counter()
@@ -88,7 +88,7 @@ class Driver:
             try:
                 generation = strategy.tell(pool.run(strategy.ask()))
             except InfeasibleError as error:
-                raise messages.HopelessError(error.generation, search) from None
+                raise messages.HopelessError(error.generation, search, self._target) from None
             if generation is not None:
                 seconds, started = time.perf_counter() - started, time.perf_counter()
                 self._record(generation, seconds)
@@ -105,11 +105,11 @@ class Driver:
 
     def _choose_winner(self, pool: Pool, last: Generation) -> GenomeFile:
         seed, asked = self._settings.seed, self._settings.winner
-        members = distinct_finalists(last.population, asked.finalists)
+        members = distinct_finalists(last.population, asked.finalists, last.sign)
         log.info("Choosing among %d finalists on fresh trials.", len(members))
         trials, length = asked.choice_trials, asked.endurance_length
         choice = Checks(seed, Stream.CHOICE, trials, trials, length, asked.tolerance)
-        finalists = rank_finalists(members, choice, VIOLATIONS, pool.run)
+        finalists = rank_finalists(members, choice, self._target.violations, pool.run, last.sign)
 
         log.info("Scoring the winner on unseen trials.")
         seeds = Seeds(
@@ -123,7 +123,7 @@ class Driver:
             weights=self._target.named(finalists[0].genome),
             target=TargetSettings.model_validate(spelt_out(self._target)),
             seeds=seeds,
-            result=assess(finalists[0].genome, seeds.checks(), pool.run),
+            result=assess(self._target, finalists[0].genome, seeds.checks(), pool.run),
             search=SearchRecord(
                 algorithm=self._settings.algorithm,
                 generations=last.index,
@@ -131,11 +131,12 @@ class Driver:
                 mlflow_run_id=str(self._run.mlflow_run_id),
                 finalists=finalists,
             ),
-            versions=versions(),
+            versions=versions() | digests(self._target.plugins),
         )
 
     def _write_results(self, saved: GenomeFile) -> None:
-        from flockopt.runs.figures import draw_progress
+        from flockopt.runs.figures.progress import draw_progress
+        from flockopt.runs.figures.style import save
 
         folder, target, key = self._folder, self._target, self._run.key
         if not (folder / names.GENOME).exists():
@@ -145,7 +146,7 @@ class Driver:
             folder / names.GENOMES, target, (c.generation for c in folder.checkpoints(key))
         )
         write_generations(folder / names.GENERATIONS, target, book)
-        draw_progress(folder / names.FIGURE, target, book, saved.result.usual.score)
+        save(draw_progress(target, book, saved.result.usual.score), folder / names.FIGURE)
 
     def _result(self, saved: GenomeFile) -> dict[str, Any]:
         winner = saved.search.finalists[0]

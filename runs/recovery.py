@@ -4,12 +4,21 @@ import os
 import tempfile
 from pathlib import Path
 
-from flockopt.runs.config import blame_caller
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.atomic import replacing
-from flockopt.runs.files.folder import CHECKPOINTS, GENOME, HOME, RUN, RunFile, RunFolder, read_run
+from flockopt.runs.files.folder import (
+    CHECKPOINTS,
+    GENOME,
+    HOME,
+    PLUGINS,
+    RUN,
+    RunFile,
+    RunFolder,
+    read_run,
+)
 from flockopt.runs.files.genome import GenomeFile, read_genome
 from flockopt.runs.files.schema import validate
+from flockopt.runs.overrides import blame_caller
 from flockopt.runs.secrets import without_secrets
 from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
 
@@ -42,11 +51,13 @@ def _fetch(store: Store, run_id: str, folder: RunFolder) -> None:
         run = read_run(aside / RUN, f"{RUN} of MLflow run {run_id}")
         store.download(run_id, CHECKPOINTS, aside)
         store.download(run_id, GENOME, aside)
+        store.download(run_id, PLUGINS, aside)
         with folder.locked():
             folder.refuse_if_used()
             # This first: whatever a crash then leaves uncopied is simply computed again.
             folder.save_run(run.model_copy(update={"tracking_uri": store.shown}))
-            for file in sorted([*aside.glob(f"{CHECKPOINTS}/*.json"), *aside.glob(GENOME)]):
+            wanted = f"{PLUGINS}/*.py", f"{CHECKPOINTS}/*.json", GENOME
+            for file in (file for pattern in wanted for file in sorted(aside.glob(pattern))):
                 with replacing(folder / str(file.relative_to(aside))) as partial:
                     partial.write_bytes(file.read_bytes())
 

@@ -1,21 +1,33 @@
 """Starting a search, and going on with one."""
 
 import logging
+import shlex
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from flockopt.runs.config import PathLike, blame_caller, load_config, load_placement
-from flockopt.runs.driver import Driver, resume_command
+from flockopt.runs.config import PathLike, load_config, load_placement
+from flockopt.runs.driver import Driver
 from flockopt.runs.errors import InputError, RunError
-from flockopt.runs.files.folder import HOME, RUN, RunFile, RunFolder, folder_name, read_run
+from flockopt.runs.files.folder import (
+    HOME,
+    PLUGINS,
+    RUN,
+    RunFile,
+    RunFolder,
+    folder_name,
+    read_run,
+    resume_command,
+)
 from flockopt.runs.messages import HopelessError
+from flockopt.runs.overrides import blame_caller
 from flockopt.runs.provenance import code_digest, versions
 from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_generations
-from flockopt.runs.target import Target
-from flockopt.runs.target_settings import build_target
+from flockopt.runs.targets.building import build_target
+from flockopt.runs.targets.plugins import Plugin, digests, from_files, have_changed, require_files
+from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking.enrolment import enrol
 from flockopt.runs.tracking.lease import Lease
 from flockopt.runs.tracking.store import Store, resolve_uri
@@ -33,6 +45,7 @@ def optimize(
     generations: int | None = None,
     population: int | None = None,
     set: Mapping[str, object] | None = None,
+    plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
     experiment: str | None = None,
@@ -56,8 +69,7 @@ def optimize(
         "run.serial": serial,
         "run.trial_timeout": trial_timeout,
     }
-    settings, placement = load_config(config, set, flags)
-    target = build_target(settings, blame_caller)
+    settings, placement, target = load_config(config, set, flags, plugin)
     folder = RunFolder(Path(placement.out) if placement.out else HOME / folder_name(settings.model))
     folder.refuse_if_used()
     uri = resolve_uri(placement.tracking_uri)
@@ -69,11 +81,11 @@ def optimize(
         run = RunFile(
             key=uuid.uuid4().hex,
             settings=settings,
-            versions=versions(),
+            versions=versions() | digests(target.plugins),
             tracking_uri=store.shown,
             experiment=placement.experiment,
         )
-        with folder.locked(), _resumable(folder):
+        with folder.locked(), _resumable(folder, target.plugins):
             folder.refuse_if_used()
             folder.save_run(run)
             return _drive(folder, run, target, store, pool, None, is_new=True)
@@ -83,6 +95,7 @@ def resume(
     run: PathLike,
     *,
     generations: int | None = None,
+    plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
     workers: int | None = None,
@@ -97,11 +110,18 @@ def resume(
     placement = load_placement(
         out=out, workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
     )
+    plugins = from_files(plugin)
     folder = find_folder(str(run), placement.out, tracking_uri)
-    with folder.locked(), _resumable(folder):
+    with folder.locked(), _resumable(folder, plugins):
         saved = read_run(folder / RUN)
         longer = with_generations(saved, generations)
-        target = build_target(saved.settings, blame_caller)
+        require_files(saved.versions, plugins, f"The run in {folder.path}")
+        target = build_target(saved.settings, plugins, blame_caller)
+        if have_changed(saved.versions, target.plugins):
+            raise InputError(
+                "This run was started with other plugin code, and cannot go on with this. Give the "
+                "copy under plugins/ in its folder, or install the earlier version."
+            )
         if longer == saved and finished_genome(folder, saved):
             placement = load_placement(serial=True)  # No trials are left, so Ray need not start.
         elif saved.versions.get("code") != code_digest():
@@ -140,8 +160,10 @@ def _drive(
 
 
 @contextmanager
-def _resumable(folder: RunFolder) -> Iterator[None]:
+def _resumable(folder: RunFolder, plugins: Sequence[Plugin]) -> Iterator[None]:
     """Say how to go on, after anything that going on can mend."""
+    copies = (str(folder / PLUGINS / each.name) for each in plugins if not each.module)
+    command = resume_command(folder.path) + "".join(f" --plugin {shlex.quote(c)}" for c in copies)
     try:
         yield
     except (HopelessError, InputError):
@@ -149,8 +171,8 @@ def _resumable(folder: RunFolder) -> Iterator[None]:
     except RunError as error:
         if not folder.holds_run:
             raise
-        raise RunError(f"{error}\nThen go on with: {resume_command(folder.path)}") from None
+        raise RunError(f"{error}\nThen go on with: {command}") from None
     except KeyboardInterrupt:
         if folder.holds_run:
-            log.warning("Stopped. Go on with: %s", resume_command(folder.path))
+            log.warning("Stopped. Go on with: %s", command)
         raise

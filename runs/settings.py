@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import AliasChoices, BeforeValidator, Field, model_validator
 
 from flockopt.runs.files.schema import Schema
 
@@ -14,22 +14,59 @@ def _folded(value: Any) -> Any:
 
 
 Folded = BeforeValidator(_folded)
+Name = Annotated[str, Folded]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 Trials = Annotated[int, Field(ge=1, le=1_000_000)]
 Count = Annotated[int, Field(ge=0, le=100_000)]
 
 
 class GeneSettings(Schema):
-    low: float | None = Field(None, description="Least value; 0.001 for a weight")
-    high: float | None = Field(None, description="Greatest value; 0.999 for a weight")
-    step: float | None = Field(None, gt=0, description="Spacing of the grid; 1/998 of the range")
+    low: float | None = Field(None, description="Least value; the default target's")
+    high: float | None = Field(None, description="Greatest value; the default target's")
+    kind: Annotated[Literal["real", "log", "integer"] | None, Folded] = Field(
+        None, description="real, log or integer; the default target's, or the parameter's type"
+    )
+    step: float | None = Field(
+        None, gt=0, description="Spacing of the grid, in decades if log; 1/998 of the range, or 1"
+    )
+
+
+class GoalSettings(Schema):
+    value: float
+    error: float = Field(1.0, gt=0)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_value(cls, given: Any) -> Any:
+        return given if isinstance(given, dict | cls) else {"value": given}
+
+
+class ObjectiveSettings(Schema):
+    maximise: Name | None = Field(None, validation_alias=AliasChoices("maximise", "maximize"))
+    minimise: Name | None = Field(None, validation_alias=AliasChoices("minimise", "minimize"))
+    match: dict[str, GoalSettings] | None = Field(None, min_length=1)
+
+
+class ConstraintSettings(Schema):
+    """A bound is a number, or the name of a parameter. With none, the constraint is off."""
+
+    measure: Name | None = None
+    min: Any = None
+    max: Any = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _false_is_off(cls, given: Any) -> Any:
+        return {} if given is False else given
 
 
 class SearchSettings(Schema):
     generations: int = Field(25, ge=0, le=100_000, description="Generations after the first")
     population: int = Field(10, ge=1, le=10_000, description="Genomes in a generation")
     trials: int = Field(8, ge=1, le=1000, description="Fresh trials behind each fitness")
-    initial_max: float = Field(0.5, description="Starting genomes score no more than this")
+    initial_max: float | None = Field(
+        None, description="Starting genomes score no more than this; 0.5 for the BOIDS' γ, or none"
+    )
     crossovers: Count = Field(1, description="Crossovers a generation, each with two children")
     local_mutants: Count = Field(2, description="Mutants a generation with one gene nudged")
     global_mutants: Count = Field(1, description="Mutants a generation with one gene redrawn")
@@ -38,7 +75,10 @@ class SearchSettings(Schema):
         None, description="Last generation whose roulette uses raw fitness; half of generations"
     )
     roulette_floor: float = Field(
-        0.001, gt=0, le=1e9, description="The least fit genome's share after that"
+        0.001,
+        gt=0,
+        le=1e9,
+        description="The least fit's share after that, per power of ten of score",
     )
     attempts: int = Field(
         50, ge=1, le=100_000, description="A retry loop's attempts for each genome it wants"
@@ -57,6 +97,17 @@ class WinnerSettings(Schema):
     tolerance: float = Field(
         0.05, ge=0, le=1, description="Largest share of trials with a violation that still holds"
     )
+
+
+class SweepSettings(Schema):
+    values: dict[str, list[float]] = Field(
+        default_factory=dict, description="Lists of values by parameter, in place of genes; none"
+    )
+    points: int = Field(11, ge=2, le=10_000, description="Values of each gene in a grid")
+    samples: int | None = Field(
+        None, ge=2, le=100_000, description="Size of a Sobol sample; 256 if over two genes"
+    )
+    trials: Trials = Field(10, description="Trials at each point")
 
 
 class Placement(Schema):
@@ -86,9 +137,13 @@ class Placement(Schema):
 
 
 class TargetSettings(Schema):
-    model: Annotated[str, Folded] = "metric"
+    model: Name = "metric"
     parameters: dict[str, Any] = Field(default_factory=dict)
     genes: dict[str, GeneSettings] | None = None
+    objective: ObjectiveSettings | None = None
+    constraints: dict[str, ConstraintSettings] = Field(default_factory=dict)
+    #: Further measures to report.
+    measures: list[Name] | None = None
 
 
 class Settings(TargetSettings):
@@ -97,16 +152,20 @@ class Settings(TargetSettings):
     format_version: Literal[1] = 1
     algorithm: Annotated[Literal["paper"], Folded] = "paper"
     seed: Seed = 0
+    #: Python files, relative to the config. Opening a run never loads them by itself.
+    plugins: list[str] = Field(default_factory=list)
     search: SearchSettings = Field(default_factory=SearchSettings)
     winner: WinnerSettings = Field(default_factory=WinnerSettings)
 
 
 class Config(Settings):
     run: Placement = Field(default_factory=Placement)
+    sweep: SweepSettings = Field(default_factory=SweepSettings)
 
 
 TABLES: dict[str, type[Schema]] = {
     "search": SearchSettings,
     "winner": WinnerSettings,
+    "sweep": SweepSettings,
     "run": Placement,
 }

@@ -3,15 +3,16 @@
 import os
 import shlex
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from flockopt.runs.config import PathLike, as_toml, load_config, load_placement
 from flockopt.runs.errors import InputError
-from flockopt.runs.files.folder import CONFIG, HOME, folder_name
+from flockopt.runs.files.folder import CONFIG, HOME, PLUGINS, folder_name
 from flockopt.runs.secrets import without_secrets
 from flockopt.runs.settings import Placement
+from flockopt.runs.targets.plugins import ENTRY_POINTS, Plugin, from_files
 from flockopt.runs.tracking.store import is_run_id, is_server, sqlite_path
 from flockopt.runs.workers.jobs import Jobs, jobs_address
 
@@ -29,6 +30,7 @@ def submit(
     generations: int | None = None,
     population: int | None = None,
     set: Mapping[str, object] | None = None,
+    plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
     experiment: str | None = None,
@@ -52,7 +54,8 @@ def submit(
         if resume is None:
             flags = {f"run.{name}": value for name, value in where.items()}
             flags |= search | {"search.generations": generations}
-            settings, placement = load_config(config, set, flags)
+            settings, placement, target = load_config(config, set, flags, plugin)
+            plugins = target.plugins
             folder = _lasting_folder(placement.out, folder_name(settings.model))
             uri: str | None = _lasting_store(placement.tracking_uri)
             Path(aside, CONFIG).write_text(as_toml(settings), encoding="utf-8")
@@ -69,10 +72,16 @@ def submit(
                 )
             placement = load_placement(**where)
             folder, uri, command = _resumption(resume, placement, generations)
+            plugins = from_files(plugin)
+            command += [f"--plugin={PLUGINS}/{each.name}" for each in plugins]
+        for each in plugins:
+            _pack(each, Path(aside))
         if placement.serial:
             raise InputError("A submitted search runs on the cluster. Remove serial from [run].")
         jobs = Jobs(jobs_address(placement.address))
-        job = jobs.start(command + _options(placement, uri), None if resume else Path(aside))
+        job = jobs.start(
+            command + _options(placement, uri), Path(aside) if plugins or not resume else None
+        )
     started = jobs.wait_for(job, "MLflow run ([0-9a-f]{32})")
     there = f"--address {shlex.quote(jobs.shown)}"
     return {
@@ -83,8 +92,20 @@ def submit(
         "mlflow_run_id": started and started[1],
         "follow": f"ray job logs {job} --follow {there}",
         "stop": f"ray job stop {job} {there}",
-        "resume": f"flockopt submit --resume {shlex.quote(folder)} {there}",
+        "resume": f"flockopt submit --resume {shlex.quote(folder)} {there}"
+        + "".join(f" --plugin {shlex.quote(each.origin)}" for each in plugins if not each.module),
     }
+
+
+def _pack(plugin: Plugin, folder: Path) -> None:
+    """Put a plugin where the job finds it. The job's folder is on its Python's path."""
+    plugin.unpack(folder if plugin.module else folder / PLUGINS)
+    if plugin.module:
+        about = folder / f"plugin_{plugin.digest}-0.dist-info"
+        about.mkdir(exist_ok=True)
+        (about / "METADATA").write_text(f"Name: plugin_{plugin.digest}\nVersion: 0\n")
+        with (about / "entry_points.txt").open("a") as file:
+            file.write(f"[{ENTRY_POINTS}]\n{plugin.name} = {plugin.module}\n")
 
 
 def _resumption(

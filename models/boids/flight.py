@@ -5,7 +5,7 @@ a block of birds loads straight into lanes. Positions are kept relative to the c
 whose own path is summed in float64, so that precision does not fall as the flock travels.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from flockopt.models.boids.start import draw_start
 from flockopt.models.jit import helper
 from flockopt.models.lanes import Lanes, padded, repeat, store, where
 from flockopt.models.parameters import Values
-from flockopt.models.trajectory import Trajectory
+from flockopt.models.trajectory import PIECE, Trajectory
 from flockopt.models.vectors import (
     Rows,
     Vector,
@@ -42,14 +42,11 @@ class Flock(NamedTuple):
     birds: int
     centre: NDArray[np.float64]
     clock: Clock
+    #: The frames that are being recorded start with this one.
+    first_frame: int
     positions: NDArray[np.float64]
     velocities: NDArray[np.float64]
     closest_squared: NDArray[np.float64]
-
-
-def trial_random(seed: int) -> np.random.RandomState:
-    """NumPy promises the same numbers in every release for `RandomState`, but not `Generator`."""
-    return np.random.RandomState(np.random.PCG64(seed))
 
 
 def relative_weights(values: Values, names: tuple[str, ...]) -> list[np.float32]:
@@ -60,30 +57,33 @@ def relative_weights(values: Values, names: tuple[str, ...]) -> list[np.float32]
 
 def fly(
     values: Values, random: np.random.RandomState, advance: Callable[..., None], *rules: object
-) -> Trajectory:
+) -> Iterator[Trajectory]:
     """Run one trial. `advance(flock, start, stop, *rules)` takes the flock through those steps."""
-    flock = _new_flock(values, random)
-    clock = flock.clock
-    stop, stride = clock.steps + 1, max(1, _PAIRS_PER_CALL // flock.birds**2)
-    for start in range(0, stop, stride):
-        advance(flock, start, min(start + stride, stop), *rules)
-    frames = np.arange(1, clock.frames + 1, dtype=np.float64)
-    times = (clock.settle + clock.per_frame * frames) * clock.step_time
-    return Trajectory(times, flock.positions, flock.velocities, np.sqrt(flock.closest_squared))
+    (rows, centre), birds, clock = _start(values, random), values["birds"], read_clock(values)
+    done, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
+    for first in range(0, clock.frames, most):
+        frames = np.arange(first, min(first + most, clock.frames), dtype=np.float64)
+        steps = clock.settle + clock.per_frame * (frames + 1)
+        positions, velocities = np.empty((2, len(frames), birds, 3))
+        closest = np.full(len(frames), np.inf)
+        flock = Flock(rows, birds, centre, clock, first, positions, velocities, closest)
+        stop = int(steps[-1]) + 1
+        for start in range(done, stop, stride):
+            advance(flock, start, min(start + stride, stop), *rules)
+        done = stop
+        yield Trajectory(steps * clock.step_time, positions, velocities, np.sqrt(closest))
 
 
-def _new_flock(values: Values, random: np.random.RandomState) -> Flock:
+def _start(values: Values, random: np.random.RandomState) -> tuple[Rows, NDArray[np.float64]]:
     positions, heading, speeds = draw_start(values, random)
-    birds, clock = len(speeds), read_clock(values)
+    birds = len(speeds)
     centre = np.cumsum(positions, axis=0)[-1] / birds  # Unlike `mean`, its order is fixed.
     rows = np.zeros((ROWS, padded(birds)), np.float32)
     rows[POSITION : POSITION + 3, birds:] = _FAR_AWAY
     rows[POSITION : POSITION + 3, :birds] = (positions - centre).T
     rows[VELOCITY : VELOCITY + 3, :birds] = heading[:, None] * speeds
     rows[SPEED, :birds] = speeds
-    shape = (clock.frames, birds, 3)
-    closest = np.full(clock.frames, np.inf)
-    return Flock(rows, birds, centre, clock, np.empty(shape), np.empty(shape), closest)
+    return rows, centre
 
 
 @helper
@@ -108,7 +108,7 @@ def observe(flock: Flock, step: int) -> None:
     rows, since_settled = flock.rows, step - flock.clock.settle
     if since_settled <= 0:
         return
-    frame = (since_settled - 1) // flock.clock.per_frame
+    frame = (since_settled - 1) // flock.clock.per_frame - flock.first_frame
     closest = flock.closest_squared[frame]
     for bird in range(flock.birds):
         closest = min(closest, rows[NEAREST, bird])

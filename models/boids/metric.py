@@ -1,5 +1,6 @@
 """BOIDS whose mates are all birds within a visual range (Makiguchi & Inoue, section 3)."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +16,21 @@ from flockopt.models.boids.flight import (
     move,
     observe,
     relative_weights,
-    trial_random,
     turn,
 )
-from flockopt.models.boids.parameters import check_shared, shared_parameters, weight
-from flockopt.models.boids.start import start_radius
+from flockopt.models.boids.parameters import (
+    check_shared,
+    default_target,
+    shared_parameters,
+    space,
+    weight,
+)
 from flockopt.models.jit import helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, repeat, store, where
 from flockopt.models.model import Model
 from flockopt.models.neighbours import nearest_in_block
 from flockopt.models.parameters import Parameter, Values
+from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
 from flockopt.models.vectors import (
     Rows,
@@ -93,7 +99,7 @@ def _advance(flock: Flock, start: int, stop: int, rules: _Rules) -> None:
         move(flock)
 
 
-def _simulate(values: Values, seed: int) -> Trajectory:
+def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     cohesion, alignment, separation = relative_weights(values, _WEIGHTS)
     rules = _Rules(
         cohesion,
@@ -121,5 +127,6 @@ METRIC = Model(
     check=check_shared,
     simulate=_simulate,
     lengthen=lengthen,
-    start_radius=start_radius,
+    space=space,
+    target=default_target(_WEIGHTS),
 )

@@ -1,8 +1,11 @@
-"""The parameters that both BOIDS models have."""
+"""The parameters, the space and the default target that both BOIDS models have."""
+
+from typing import Any
 
 from flockopt.models.boids.clock import read_clock
-from flockopt.models.boids.start import check_start
+from flockopt.models.boids.start import check_start, start_radius
 from flockopt.models.parameters import Parameter, Values
+from flockopt.models.trajectory import Space
 
 
 def weight(name: str, default: float, towards: str) -> Parameter:
@@ -20,7 +23,34 @@ def shared_parameters(density: float, speed: float) -> tuple[Parameter, ...]:
         Parameter("settle", 2.0, "Time before the flock is observed", "s", 0, 1e6),
         Parameter("observe", 8.0, "Time for which it is observed", "s", 1e-5, 1e6),
         Parameter("frame_interval", 0.1, "Time between two frames", "s", 1e-5, 1e6),
+        Parameter("body_length", 0.2, "Two birds closer than this collide", "m", 0, 1e3),
+        Parameter(
+            "break_up_radii",
+            3.0,
+            "A bird this many start radii from the centre is lost",
+            "",
+            0,
+            1e9,
+        ),
     )
+
+
+def space(values: Values) -> Space:
+    return Space(3, None, "m", "s", values.get("visual_range"), start_radius(values))
+
+
+def default_target(weights: tuple[str, ...]) -> dict[str, Any]:
+    """The paper's: the highest γ, with no collision and no break-up."""
+    return {
+        "genes": {name: {"low": 0.001, "high": 0.999} for name in weights},
+        "objective": {"maximise": "gamma"},
+        "constraints": {
+            "collision": {"measure": "closest_approach", "min": "body_length"},
+            "break_up": {"measure": "stray", "max": "break_up_radii"},
+        },
+        "measures": ["gamma", "polarisation", "nearest_neighbour"],
+        "search": {"initial_max": 0.5},
+    }
 
 
 def check_shared(values: Values) -> None:

@@ -1,6 +1,7 @@
 """BOIDS whose mates are a fixed number of nearest birds (Makiguchi & Inoue, section 10)."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,17 +19,22 @@ from flockopt.models.boids.flight import (
     move,
     observe,
     relative_weights,
-    trial_random,
     turn,
 )
-from flockopt.models.boids.parameters import check_shared, shared_parameters, weight
-from flockopt.models.boids.start import start_radius
+from flockopt.models.boids.parameters import (
+    check_shared,
+    default_target,
+    shared_parameters,
+    space,
+    weight,
+)
 from flockopt.models.jit import helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, gather, load, repeat, store
 from flockopt.models.model import Model
 from flockopt.models.neighbours import Ranking, rank_block
 from flockopt.models.normal import Streams, new_streams, normal
 from flockopt.models.parameters import Parameter, ParameterError, Values
+from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
 from flockopt.models.vectors import (
     Rows,
@@ -118,7 +124,7 @@ def _advance(
         move(flock)
 
 
-def _simulate(values: Values, seed: int) -> Trajectory:
+def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     cohesion, alignment, separation, global_cohesion = relative_weights(values, _WEIGHTS)
     neighbours = values["neighbours"]
     rules = _Rules(
@@ -166,5 +172,6 @@ TOPOLOGICAL = Model(
     check=_check,
     simulate=_simulate,
     lengthen=lengthen,
-    start_radius=start_radius,
+    space=space,
+    target=default_target(_WEIGHTS),
 )

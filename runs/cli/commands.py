@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from flockopt import runs
-from flockopt.runs.cli import options, text
+from flockopt.runs.cli import options, overviews, text
 
 
 def _show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
@@ -37,12 +37,7 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @flockopt.command()
 @click.argument("genome", required=False)
 @options.model
-@click.option(
-    "--weights",
-    metavar="A,B,C",
-    callback=options.numbers,
-    help="Weights to score, in place of GENOME.",
-)
+@options.weights
 @click.option("--trials", type=int, help="Run this many new trials. [default: as stored, or 400]")
 @click.option(
     "--endurance-trials",
@@ -51,6 +46,8 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 )
 @click.option("--seed", type=int, help="Run new trials from this seed.")
 @options.changes
+@options.measure
+@options.plugin
 @options.tracking_uri
 @options.placement
 @options.as_json
@@ -58,7 +55,7 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
     """Score a saved genome, or weights of your own.
 
     GENOME is a genome file, a run folder or an MLflow run id. With no other option, its stored
-    trials are run again, and give the stored numbers exactly.
+    trials are run again, and give the stored numbers exactly. A config may stand in its place.
     """
     _show(runs.evaluate(**arguments), as_json, text.evaluation)
 
@@ -66,6 +63,7 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 @flockopt.command()
 @click.argument("run")
 @click.option("--generations", type=int, help="A new, higher total of generations.")
+@options.plugin
 @click.option("--out", metavar="DIR", help="The folder for a run that is fetched by its id.")
 @click.option("--tracking-uri", metavar="URI", help="The MLflow store. [default: the run's own]")
 @options.placement
@@ -93,6 +91,62 @@ def submit(as_json: bool, **arguments: Any) -> None:
     and must outlast the job.
     """
     _show(runs.submit(**arguments), as_json, text.job)
+
+
+@flockopt.command()
+@click.argument("name", required=False)
+@options.plugin
+@options.as_json
+def models(as_json: bool, **arguments: Any) -> None:
+    """List the models. With a NAME: its parameters, default target and measures."""
+    _show(runs.models(**arguments), as_json, overviews.models)
+
+
+@flockopt.command()
+@click.argument("genome", required=False)
+@options.model
+@options.weights
+@click.option("--seed", type=int, help="The trial's seed. [default: 0]")
+@options.changes
+@options.measure
+@options.plugin
+@click.option("--out", metavar="FILE", help="Save the flight as .csv or .npz.")
+@options.tracking_uri
+@options.as_json
+def simulate(as_json: bool, **arguments: Any) -> None:
+    """Fly one flock, and print its measures.
+
+    GENOME is a genome file, a run folder, an MLflow run id or a config.
+    """
+    _show(runs.simulate(**arguments), as_json, overviews.flight)
+
+
+@flockopt.command()
+@click.argument("config", required=False)
+@options.model
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=VALUES",
+    callback=options.assignments,
+    help="An axis: noise=1,2,5, or noise=LOW:HIGH, which :COUNT and :log may follow. May be "
+    "repeated. [default: the target's genes]",
+)
+@click.option("--points", type=int, help="Values along each axis of a grid. [default: 11]")
+@click.option("--samples", type=int, help="Take a Sobol sample. [default: 256 if over two axes]")
+@click.option("--trials", type=int, help="Trials at each point. [default: 10]")
+@options.measure
+@click.option("--seed", type=int, help="Decides the whole sweep. [default: 0]")
+@options.changes
+@options.plugin
+@options.new_folder
+@options.tracking_uri
+@options.experiment
+@options.placement
+@options.as_json
+def sweep(as_json: bool, **arguments: Any) -> None:
+    """Map measures over a grid or a Sobol sample of parameters."""
+    _show(runs.sweep(**arguments), as_json, overviews.sweep)
 
 
 @flockopt.command()

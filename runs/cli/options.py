@@ -30,7 +30,7 @@ def _value(text: str) -> object:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def _assignments(context: click.Context, option: click.Parameter, given: Any) -> dict[str, object]:
+def assignments(context: click.Context, option: click.Parameter, given: Any) -> dict[str, object]:
     changes: dict[str, object] = {}
     for assignment in given:
         name, equals, text = assignment.partition("=")
@@ -56,8 +56,23 @@ changes = click.option(
     "--set",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=_assignments,
+    callback=assignments,
     help="Change a parameter, such as birds=400 or border=none. May be repeated.",
+)
+weights = click.option(
+    "--weights",
+    metavar="A,B,C",
+    callback=numbers,
+    help="Values of the genes, in the model's order.",
+)
+plugin = click.option(
+    "--plugin", multiple=True, metavar="FILE", help="Run a Python file of your models or measures."
+)
+measure = click.option(
+    "--measure", multiple=True, metavar="NAME", help="A measure to take. May be repeated."
+)
+new_folder = click.option(
+    "--out", metavar="DIR", help="A new folder. [default: one in flockopt-runs]"
 )
 tracking_uri = click.option(
     "--tracking-uri",
@@ -93,7 +108,8 @@ search = _together(
     click.option("--generations", type=int, help="Generations after the first. [default: 25]"),
     click.option("--population", type=int, help="Genomes in a generation. [default: 10]"),
     changes,
-    click.option("--out", metavar="DIR", help="A new run folder. [default: one in flockopt-runs]"),
+    plugin,
+    new_folder,
     tracking_uri,
     experiment,
 )

@@ -3,11 +3,9 @@
 import shlex
 import shutil
 import sys
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
 
-Result: TypeAlias = Mapping[str, Any]
+from flockopt.runs.cli.cells import Result, aim, interval, limits, number, table, with_unit
 
 
 def evaluation(result: Result) -> str:
@@ -19,9 +17,9 @@ def evaluation(result: Result) -> str:
 
 def search(result: Result) -> str:
     own = (
-        f"The search itself scored it {result['search_score']:.3f}, and used "
+        f"The search itself scored it {number(result['search_score'])}, and used "
         f"{result['search_trials']:,} trials in all. Quote the unseen score:\n"
-        "the best of many noisy scores tends to be too high."
+        "the best of many noisy scores tends to be too good."
     )
     parts = [_finalists(result), _weights(result), _trials(result, "unseen trials"), own]
     parts += [_orders(result), _verdict(result) + _choice(result), _next_steps(result)]
@@ -31,16 +29,19 @@ def search(result: Result) -> str:
 def job(result: Result) -> str:
     run = result["mlflow_run_id"] or "not made yet; the job's output will name it"
     rows = [["Job", result["job_id"]], ["MLflow run", run], ["Run folder", result["run_dir"]]]
-    return _table(rows + [[verb.title(), result[verb]] for verb in ("follow", "stop", "resume")])
+    return table(rows + [[verb.title(), result[verb]] for verb in ("follow", "stop", "resume")])
 
 
 def _weights(result: Result) -> str:
-    title = "Best weights" if "finalists" in result else "Weights"
+    scaled = result["scaled_weights"]
+    title = f"{'Best weights' if 'finalists' in result else 'Weights'} ({result['model']})"
     rows = [
-        [f"  {name}", f"{value:.10g}", f"{result['scaled_weights'][name]:.3f}"]
+        [f"  {name}", f"{value:.10g}", f"{scaled[name]:.3f}" if name in scaled else ""]
         for name, value in result["weights"].items()
     ]
-    return _table([[f"{title} ({result['model']})", "raw", "scaled"], *rows])
+    header = [title, "raw", "scaled"] if scaled else [title, "", ""]
+    bounds = "".join(f"; {name} unless {limits(x)}" for name, x in result["constraints"].items())
+    return f"Target: {aim(result['objective'])}{bounds}.\n\n{table([header, *rows])}"
 
 
 def _trials(result: Result, kind: str) -> str:
@@ -48,23 +49,32 @@ def _trials(result: Result, kind: str) -> str:
     if long := result["endurance"]:
         columns.append(long)
         header.append(f"{long['trials']:,} endurance trials ({long['length']}× as long)")
-    rows = [[f"  γ({result['parameters']['order']})", *(_score(c["score"]) for c in columns)]]
+    scored = None if "match" in result["objective"] else next(iter(result["objective"].values()))
+    name = with_unit(result["score_name"], result["units"].get(scored))
+    rows = [[f"  {name}", *(interval(column["score"]) for column in columns)]]
     for name in result["violations"]:
         rows.append([f"  {name}", *(_rate(column["violations"][name]) for column in columns)])
-    table = _table([header, *rows])
-    if result["score"] is None:
-        return f"{table}\nNo trial could be measured: too few birds were inside the sphere."
-    border = "inside the sphere" if result["parameters"]["border"] == "sphere" else "border and all"
-    return (
-        f"{table}\nγ is from {result['score']['trials']:,} trials, and on average from "
-        f"{result['birds_used']:.0f} of {result['parameters']['birds']:,} birds ({border}). "
-        "Isotropy gives 0.333."
-    )
+    goals = result["objective"].get("match", {})
+    for name, found in result["measures"].items():
+        goal = f"   goal {goals[name]['value']:.6g}" if name in goals else ""
+        if name != scored:
+            row = [f"  {with_unit(name, result['units'][name])}", interval(found) + goal]
+            rows.append(row + [""] * bool(long))
+    return table([header, *rows])
 
 
 def _orders(result: Result) -> str:
-    means = [f"{each['mean']:.2f}" if each else "-" for each in result["gamma_by_order"]]
-    return f"γ(n) for n = 1 to {len(means)}: {' '.join(means)}" if result["score"] else ""
+    if not (orders := result["gamma_by_order"]):
+        return ""
+    if result["birds_used"] is None:
+        return "γ could not be measured in any trial: too few birds were inside the sphere."
+    in_sphere = result["parameters"]["border"] == "sphere" and not result["periodic"]
+    means = " ".join(f"{each['mean']:.2f}" if each else "-" for each in orders)
+    return (
+        f"γ(n) for n = 1 to {len(orders)}: {means}\nIt is from {result['birds_used']:.0f} birds on "
+        f"average ({'inside the sphere' if in_sphere else 'the whole flock'}). "
+        f"Isotropy gives {1 / result['dimensions']:.3f}."
+    )
 
 
 def _verdict(result: Result) -> str:
@@ -99,18 +109,19 @@ def _finalists(result: Result) -> str:
     for each in result["finalists"]:
         genome = "  " + ", ".join(f"{value:.10g}" for value in each["weights"].values())
         holds = {True: "yes", False: "no", None: "not needed"}[each["holds"]]
-        rows.append([genome, f"{each['search_score']:.3f}", _score(each["score"]), holds])
-    return _table(rows)
+        rows.append([genome, number(each["search_score"]), interval(each["score"]), holds])
+    return table(rows)
 
 
 def _next_steps(result: Result) -> str:
     folder, uri = Path(result["run_dir"]), result["tracking_uri"]
     if folder.is_relative_to(Path.cwd()):
         folder = folder.relative_to(Path.cwd())
-    return _table(
+    plugins = "".join(f" --plugin {shlex.quote(str(p))}" for p in folder.glob("plugins/*.py"))
+    return table(
         [
             ["MLflow run", result["mlflow_run_id"]],
-            ["Evaluate again", f"{_program()} evaluate {shlex.quote(str(folder))}"],
+            ["Evaluate again", f"{_program()} evaluate {shlex.quote(str(folder))}{plugins}"],
             ["Open the UI", f"{_program()} ui --tracking-uri {shlex.quote(uri)}"],
         ]
     )
@@ -125,19 +136,5 @@ def _program() -> str:
     return shlex.quote(str(near))
 
 
-def _score(score: Result | None) -> str:
-    if score is None:
-        return "unmeasurable"
-    if score["low"] is None:
-        return f"{score['mean']:.3f} (one trial: no interval)"
-    return f"{score['mean']:.3f} ({score['low']:.3f} to {score['high']:.3f})"
-
-
 def _rate(rate: Result) -> str:
     return f"{rate['rate']:.1%} ({rate['low']:.1%} to {rate['high']:.1%})"
-
-
-def _table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("   ".join(map(str.ljust, row, widths)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)

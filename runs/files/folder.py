@@ -7,6 +7,7 @@ repeats an earlier one's contents, so the cost of saving does not grow as a sear
 import hashlib
 import json
 import os
+import shlex
 import time
 import uuid
 from collections.abc import Iterator
@@ -29,6 +30,7 @@ HOME = Path("flockopt-runs")
 RUN_VERSION = 1
 RUN, CONFIG, GENOME, CHECKPOINTS = "run.json", "config.toml", "genome.json", "checkpoints"
 GENOMES, GENERATIONS, FIGURE = "genomes.csv", "generations.csv", "progress.png"
+PLUGINS = "plugins"
 _LOCK = ".lock"
 
 
@@ -58,6 +60,10 @@ def read_run(path: Path, name: str | None = None) -> RunFile:
     document = read_document(path, "json", name)
     document.check_version(RUN_VERSION)
     return validate(RunFile, document.data, document.error)
+
+
+def resume_command(path: Path) -> str:
+    return f"flockopt resume {shlex.quote(str(path))}"
 
 
 def folder_name(model: str) -> str:

@@ -78,7 +78,7 @@ def read_document(path: Path, syntax: Literal["toml", "json"], name: str | None 
         raise InputError(
             f"{name} is over the limit of {MOST_BYTES >> 20} MB. Is it the right file?"
         )
-    text = _tidy(_decode(raw, name))
+    text = _tidy(decode(raw, name))
     if not text.strip():
         raise InputError(f"{name} is empty. Save it again, or check that it is the right file.")
     _check_nesting(text, name)
@@ -89,12 +89,15 @@ def read_document(path: Path, syntax: Literal["toml", "json"], name: str | None 
     return Document(name, text, data)
 
 
-def _decode(raw: bytes, name: str) -> str:
-    """Bytes that do not decode become U+FFFD, which matters only outside comments."""
+def decode(raw: bytes, name: str, otherwise: str = "utf-8") -> str:
+    """Bytes that are not UTF-8 are read as `otherwise`. What still fails becomes U+FFFD."""
     encoding = next((encoding for mark, encoding in _MARKS if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and raw.count(0) > len(raw) / 4:  # UTF-16 without its mark.
         encoding = "utf-16-le" if raw[1::2].count(0) > raw[::2].count(0) else "utf-16-be"
-    text = raw.decode(encoding, errors="replace").rstrip("\0")
+    try:
+        text = raw.decode(encoding).rstrip("\0")
+    except UnicodeError:
+        text = raw.decode(otherwise if encoding == "utf-8" else encoding, "replace").rstrip("\0")
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Is it the right file?")
     return text.replace("\r\n", "\n").replace("\r", "\n")

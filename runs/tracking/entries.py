@@ -6,21 +6,27 @@ from typing import Any
 from flockopt.optim.history import TOO_FIT, count_rejections, fitness_statistics
 from flockopt.runs.files.folder import Checkpoint
 from flockopt.runs.settings import Settings
-from flockopt.runs.target import VIOLATIONS, Target
+from flockopt.runs.targets.target import Target
 
 #: Logged at every generation, and for every winner: their histories show what MLflow has.
 GENERATION_MARK, WINNER_MARK = "fitness_best", "winner_holds"
+_LONGEST_PARAM = 6000
 
 
 def params(settings: Settings) -> dict[str, str]:
     """All settings but `generations`, which `resume` can raise, and which is therefore a tag."""
-    flat = {"model": settings.model, "algorithm": settings.algorithm, "seed": settings.seed}
-    flat |= settings.parameters
-    flat |= {f"search.{name}": value for name, value in settings.search if name != "generations"}
-    flat |= {f"winner.{name}": value for name, value in settings.winner}
-    for name, gene in (settings.genes or {}).items():
-        flat |= {f"genes.{name}.{bound}": value for bound, value in gene if value is not None}
-    return {name: str(value) for name, value in flat.items()}
+    data = settings.model_dump(exclude={"format_version": True, "search": {"generations"}})
+    return flattened(data.pop("parameters") | data)
+
+
+def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    flat: dict[str, str] = {}
+    for name, value in data.items():
+        if isinstance(value, Mapping):
+            flat |= flattened(value, f"{prefix}{name}.")
+        elif value not in (None, []):
+            flat[prefix + name] = str(value)[:_LONGEST_PARAM]
+    return flat
 
 
 def generation_metrics(target: Target, checkpoint: Checkpoint) -> dict[str, float]:
@@ -29,7 +35,9 @@ def generation_metrics(target: Target, checkpoint: Checkpoint) -> dict[str, floa
     return {
         **_prefixed("fitness", fitness_statistics(generation)),
         **_prefixed("best", target.named(generation.best.genome)),
-        **_prefixed("rejected", {cause: rejections[cause] for cause in (*VIOLATIONS, TOO_FIT)}),
+        **_prefixed(
+            "rejected", {cause: rejections[cause] for cause in (*target.violations, TOO_FIT)}
+        ),
         "trials": generation.trials,
         "trials_total": generation.total_trials,
         "trials_per_second": generation.trials / checkpoint.seconds,
@@ -42,6 +50,7 @@ def winner_metrics(result: Mapping[str, Any]) -> dict[str, float]:
         **_prefixed("scaled", result["scaled_weights"]),
         **_summary(result),
         **_prefixed("endurance", _summary(result["endurance"])),
+        **_prefixed("mean", {name: x["mean"] for name, x in result["measures"].items() if x}),
         "search_score": result["search_score"],
         "holds": float(result["holds"]),
     }

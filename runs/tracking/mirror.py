@@ -14,7 +14,7 @@ from flockopt.runs.errors import RunError
 from flockopt.runs.files import folder as names
 from flockopt.runs.files.folder import RunFile, RunFolder
 from flockopt.runs.secrets import redact
-from flockopt.runs.target import Target
+from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking import entries
 from flockopt.runs.tracking.enrolment import GENERATIONS_TAG
 from flockopt.runs.tracking.lease import BEAT_SECONDS, Lease, LeaseLostError
@@ -55,6 +55,8 @@ class Mirror:
         ]
         tags = [RunTag(GENERATIONS_TAG, str(self._run.settings.search.generations))]
         self._upload(names.RUN, names.CONFIG)
+        for plugin in (self._folder / names.PLUGINS).glob("*.py"):
+            self._client.log_artifact(self._id, str(plugin), names.PLUGINS)
         self._client.log_batch(self._id, params=params, tags=tags)
         self._client.update_run(self._id, status="RUNNING")
         self._thread.start()

@@ -14,7 +14,6 @@ from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from typing import IO
 
-from flockopt.models.registry import MODELS
 from flockopt.runs.config import load_placement
 from flockopt.runs.errors import InputError, RunError, brief
 from flockopt.runs.processes import end_session, python_environment
@@ -62,7 +61,7 @@ def _runs_page(store: Store, name: str) -> str:
                 f"MLflow at {store.shown} has no experiment '{name}'. Give one of these as "
                 f"--experiment: {others}."
             )
-        view = json.dumps(_view())
+        view = json.dumps(_view(store, experiment.experiment_id))
         key = hashlib.sha256(view.encode()).hexdigest()
         page = f"/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning"
         tag = f"mlflow.sharedViewState.{key}"
@@ -77,8 +76,9 @@ def _runs_page(store: Store, name: str) -> str:
         return f"{page}&viewStateShareKey={key}"
 
 
-def _view() -> dict[str, object]:
-    weights = dict.fromkeys(name for model in MODELS.values() for name in model.weights)
+def _view(store: Store, experiment: str) -> dict[str, object]:
+    logged = (name for run in store.client.search_runs([experiment]) for name in run.data.metrics)
+    weights = dict.fromkeys(name[5:] for name in logged if name.startswith("best_"))
     metrics = [f"metrics.`winner_{name}`" for name in ("score", "holds", *weights)]
     return {
         "selectedColumns": [*metrics, "params.`model`", "params.`seed`"],

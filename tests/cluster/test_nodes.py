@@ -70,12 +70,11 @@ def test_nodes_leave_and_join_and_one_with_other_code_is_shunned(cluster, undist
             frozen = [workers_among(raylet.children(recursive=True)) for raylet in raylets]
             for worker in frozen[0] + frozen[1]:
                 worker.suspend()
+        stranger, _ = cluster.add(other_code()), cluster.add()
         cluster.remove(first)
-        stranger = cluster.add(other_code())
-        command.said(f"id {stranger[:8]}) has other flockopt code")
-        cluster.add()
         cluster.remove(second)  # Only the newcomer can finish the search.
         assert_same_run(command.ended().json, undisturbed)
+        assert f"id {stranger[:8]}) has other flockopt code" in command.err
     for worker in frozen[0] + frozen[1]:
         if worker.is_running():
             worker.kill()

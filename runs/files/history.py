@@ -1,4 +1,4 @@
-"""A search's history as CSV tables. Their only text is our own vocabulary."""
+"""A search's history as CSV tables. Their only text is names, which are letters, digits and _."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -7,28 +7,34 @@ from typing import Any
 
 from flockopt.optim.history import Generation
 from flockopt.runs.files.atomic import replacing
-from flockopt.runs.target import VIOLATIONS, Target
+from flockopt.runs.targets.target import Target
 
 
 def write_genomes(path: Path, target: Target, generations: Iterable[Generation]) -> None:
     """A row for every evaluation. A violation's column counts the trials that had it."""
     header = ["generation", "origin", *(gene.name for gene in target.genes), "score", "verdict"]
     rows = (
-        [generation.index, each.origin, *each.genome, each.score, each.verdict]
-        + [each.violations.get(name, 0) for name in VIOLATIONS]
+        [
+            generation.index,
+            each.origin,
+            *target.named(each.genome).values(),
+            each.score,
+            each.verdict,
+        ]
+        + [each.violations.get(name, 0) for name in target.violations]
         for generation in generations
         for each in generation.evaluations
     )
-    _write(path, [*header, *VIOLATIONS], rows)
+    write_csv(path, [*header, *target.violations], rows)
 
 
 def write_generations(path: Path, target: Target, logbook: Any) -> None:
     columns = ["generation", "least", "mean", "best", "trials"]
     rows = ([*(row[column] for column in columns), *row["genome"]] for row in logbook)
-    _write(path, [*columns, *(gene.name for gene in target.genes)], rows)
+    write_csv(path, [*columns, *(gene.name for gene in target.genes)], rows)
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with replacing(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)

@@ -1,0 +1,1 @@
+"""The 2D models, and what they share."""

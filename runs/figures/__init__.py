@@ -1,0 +1,1 @@
+"""Figures, in colours and line styles that stay apart under colour blindness."""

@@ -1,0 +1,167 @@
+"""Working out how a table of text is laid out: its separator, decimal mark, header and rows."""
+
+import csv
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from flockopt.runs.errors import InputError
+
+MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "--", "?", ".")
+_NUMBER = re.compile(
+    r"[-+\u2212]?(?:(?:\d[\d.,' \u00a0\u202f]*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
+)
+_PLAIN = re.compile(r"[-+\u2212]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I)
+_COMMENT = ("#", "%", "//", "```")
+_SEPARATORS = ("\t", ";", ",", "|", " ")
+_SAMPLE = 300
+
+
+class Layout(NamedTuple):
+    #: A space stands for any run of white space.
+    separator: str
+    decimal: str
+    columns: int
+    #: One name for each column, or none at all.
+    names: list[str]
+    #: The rows, and the line that each stands on.
+    rows: list[str]
+    lines: list[int]
+
+
+def cells(line: str, separator: str) -> list[str]:
+    line = " ".join(line.split()) if separator == " " else line
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    try:
+        return [
+            c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        ]
+    except csv.Error:
+        return [line]
+
+
+def find_layout(text: str, name: str) -> Layout:
+    every = text.split("\n")
+    kept = [n for n, line in enumerate(every) if line.strip(' \t,;|"') and not _is_comment(line)]
+    body = kept[len(kept) // 3 :]
+    sample = [every[n] for n in body[:: len(body) // _SAMPLE + 1]]
+    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    if not _fit(sample, separator):
+        raise InputError(
+            f"{name} holds no table of numbers. It needs two columns or more, with commas, "
+            "semicolons, tabs or spaces between them."
+        )
+    split = [cells(line, separator) for line in sample]
+    columns = Counter(map(len, split)).most_common(1)[0][0]
+    split = [row for row in split if len(row) == columns]
+    numeric = [
+        n for n in range(columns) if 2 * sum(_is_number(row[n]) for row in split) > len(split)
+    ] or [n for n in range(columns) if any(_is_number(row[n]) for row in split)]
+
+    def is_row(line: str, strictly: bool = True) -> bool:
+        row = cells(line, separator)
+        found = [row[n] for n in numeric if n < len(row) and row[n].lower() not in MISSING]
+        if strictly:
+            return 2 * len(row) > columns and bool(found) and all(map(_is_number, found))
+        return 2 * sum(map(_is_number, found)) >= max(len(found), 1) and len(row) > 1
+
+    start = next(place for place, n in enumerate(kept) if is_row(every[n]) or n == kept[-1])
+    # A row with a typing error is still a row, and is then refused with its line.
+    while (
+        start
+        and is_row(every[kept[start - 1]], False)
+        and len(cells(every[kept[start - 1]], separator)) == columns
+    ):
+        start -= 1
+    stop = len(kept)
+    while stop > start + 1 and not is_row(every[kept[stop - 1]], strictly=False):
+        stop -= 1
+    head = every[: kept[start]]
+    names = _names(head, separator, columns, not any(row[-1] for row in split))
+    repeated = {line.strip() for line in head}
+    if len(names) > columns:  # Rows may leave out empty cells at their end.
+        columns = len(names)
+    used = (
+        [n for n in kept[start:stop] if every[n].strip() not in repeated]
+        if head
+        else kept[start:stop]
+    )
+    with_comma = (cell for row in split for cell in row if "," in cell and _is_number(cell))
+    is_comma = any(
+        cell.rfind(",") > cell.rfind(".") and cell.count(",") == 1 for cell in with_comma
+    )
+    has_point = any(
+        re.search(r"(?:^|\D)0\.\d|\.(?:\d\d?|\d{4,})$", cell)
+        for row in split
+        for cell in row
+        if _is_number(cell)
+    )
+    decimal = "," if is_comma and not has_point else "."
+    return Layout(
+        separator, decimal, columns, names, [every[n] for n in used], [n + 1 for n in used]
+    )
+
+
+def _is_comment(line: str) -> bool:
+    start = line.lstrip(' \t"')
+    return start.startswith(_COMMENT) and not start.upper().startswith("#N/A")
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def _fit(sample: list[str], separator: str) -> float:
+    """How well a separator cuts lines into equally many cells that hold numbers."""
+    split = [cells(line, separator) for line in sample]
+    if not split:
+        return 0.0
+    columns, agreeing = Counter(map(len, split)).most_common(1)[0]
+    filled = [cell for row in split for cell in row if cell.lower() not in MISSING]
+    if columns < 2 or not filled:
+        return 0.0
+    plain = sum(bool(_PLAIN.fullmatch(cell)) for cell in filled) / len(filled)
+    # Tabs, semicolons and bars are never part of a number, so finding them settles it.
+    return plain and agreeing / len(split) * (plain + (separator in "\t;|"))
+
+
+def _names(head: list[str], separator: str, columns: int, ends_empty: bool) -> list[str]:
+    """From the lines above the rows. Names over several lines, such as units, are joined."""
+    found: list[list[str]] = []
+    for line in reversed([line for line in head if line.strip(' \t,;|"')]):
+        bare = line.lstrip(" #%/") if _is_comment(line) else line
+        row = cells(bare, separator)
+        if _is_comment(line):
+            if found:
+                break
+            # Names in a comment often have separators of their own.
+            tries = [
+                row,
+                cells(bare.strip(), separator),
+                *(cells(bare.strip(), s) for s in _SEPARATORS),
+            ]
+            if row := next((each for each in tries if len(each) == columns), []):
+                return row
+            continue
+        while len(row) > columns and not row[-1]:
+            row.pop()
+        if (
+            len(row) < columns - 1
+            or sum(map(bool, row)) < 2
+            or (found and len(row) != len(found[0]))
+        ):
+            if found:
+                break
+            continue
+        found.insert(0, row)
+    if not found:
+        return []
+    for row in found[:-1]:  # A name that spans several columns is written once.
+        for n in range(1, len(row)):
+            row[n] = row[n] or row[n - 1]
+    names = [" ".join(filter(None, parts)) for parts in zip(*found, strict=True)]
+    if len(names) == columns - 1:
+        # R leaves out the name of its first column. A row that ends in a separator has one extra.
+        return [*names, ""] if ends_empty else ["", *names]
+    return names

@@ -1,0 +1,91 @@
+"""Flying one flock."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from flockopt.models.trajectory import Trajectory, joined
+from flockopt.runs.assessment import describe
+from flockopt.runs.config import PathLike
+from flockopt.runs.errors import FlockoptError, InputError, brief
+from flockopt.runs.files.schema import Schema, validate
+from flockopt.runs.files.trajectory import write_long_table, write_npz
+from flockopt.runs.overrides import blame_caller
+from flockopt.runs.settings import Seed
+from flockopt.runs.subject import find_subject
+from flockopt.runs.survey import Survey
+from flockopt.runs.targets.building import check_genomes
+from flockopt.runs.workers.batch import trial_error
+
+_ENDINGS = (".csv", ".npz")
+_MOST_KEPT = 50_000_000
+
+
+class _Seed(Schema):
+    seed: Seed
+
+
+def simulate(
+    genome: PathLike | None = None,
+    *,
+    model: str | None = None,
+    weights: Sequence[float] | None = None,
+    seed: int | None = None,
+    set: Mapping[str, object] | None = None,
+    measure: Sequence[str] = (),
+    plugin: Sequence[PathLike] = (),
+    out: PathLike | None = None,
+    tracking_uri: str | None = None,
+) -> dict[str, Any]:
+    """Fly one flock, as `flockopt simulate` does, and return what its `--json` prints.
+
+    `genome` is a genome file, a run folder, an MLflow run id or a config.
+    """
+    seed = validate(_Seed, {"seed": seed or 0}, blame_caller).seed
+    path = None if out is None else new_file(out, _ENDINGS)
+    target, genes, _, _ = find_subject(genome, model, weights, plugin, tracking_uri).changed(set)
+    check_genomes(target, [genes], 1, blame_caller)
+    values = target.values(genes)
+    survey = Survey(target.catalogue, target.rules.space(values), values, measure)
+    result = describe(target, genes) | {"seed": seed, "frames": 0}
+    kept: list[Trajectory] = []
+
+    def watched() -> Iterator[Trajectory]:
+        for piece in target.rules.fly(values, seed):
+            result["frames"] += len(piece.times)
+            result["animals"] = piece.positions.shape[1]
+            if path and result["frames"] * result["animals"] > _MOST_KEPT:
+                raise InputError(
+                    f"This flight is over the limit of {_MOST_KEPT:,} positions for a file. "
+                    "Lower observe or birds."
+                )
+            kept.extend([piece.frames(slice(None))] if path else [])
+            yield piece
+
+    try:
+        series = survey.take(watched())
+        found = {name: each.value(series[name]) for name, each in survey.measures.items()}
+    except FlockoptError:
+        raise
+    except Exception as error:
+        what = f"raised {type(error).__name__}: {brief(error)}"
+        raise trial_error(target, genes, seed, what) from None
+    if path and path.suffix.lower() == ".npz":
+        write_npz(path, joined(kept), result)
+    elif path:
+        write_long_table(path, joined(kept))
+    return result | {
+        "measures": survey.arranged(found),
+        "units": survey.units,
+        "out": path and str(path),
+    }
+
+
+def new_file(out: PathLike, endings: Sequence[str]) -> Path:
+    path = Path(out).expanduser()
+    if path.suffix.lower() not in endings:
+        raise InputError(f"Cannot tell what to write to '{out}'. End it in {' or '.join(endings)}.")
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists, and is never overwritten. Choose another name.")
+    return path

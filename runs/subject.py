@@ -1,0 +1,137 @@
+"""The one flock that `evaluate` or `simulate` is about: a saved genome, a config, or options."""
+
+import logging
+import os
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from flockopt.optim.trials import Genome
+from flockopt.runs.config import PathLike, read_config, with_file_read
+from flockopt.runs.errors import InputError
+from flockopt.runs.files.folder import GENOME, RunFolder, resume_command
+from flockopt.runs.files.genome import GenomeFile, read_genome
+from flockopt.runs.files.schema import validate
+from flockopt.runs.files.text import Document
+from flockopt.runs.overrides import blame_caller, folded, full_name, merged, plain
+from flockopt.runs.settings import TargetSettings, WinnerSettings
+from flockopt.runs.targets.building import build_target, checked_values, spelt_out
+from flockopt.runs.targets.plugins import from_files, have_changed, require_files
+from flockopt.runs.targets.target import Target
+from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
+
+log = logging.getLogger(__name__)
+
+
+class Subject(NamedTuple):
+    target: Target
+    genome: Genome
+    saved: GenomeFile | None = None
+    #: How many trials a config asks for.
+    winner: WinnerSettings = WinnerSettings()
+
+    def changed(
+        self, changes: Mapping[str, object] | None, measure: Sequence[str] = ()
+    ) -> "Subject":
+        """With `--set` and `--measure`. Setting a gene changes the genome, whatever its bounds."""
+        target, declared = self.target, self.target.declared
+        given = {full_name(name, declared): value for name, value in folded(changes).items()}
+        genes: dict[str, object] = dict(target.named(self.genome))
+        for name, parameter in declared.items():
+            if (key := f"parameters.{name}") in given:
+                given[key] = with_file_read(parameter, given[key], Path())
+                if name in genes:
+                    genes[name] = given.pop(key)
+        for key in given:
+            if key.partition(".")[0] not in ("parameters", "objective", "constraints", "measures"):
+                raise InputError(
+                    f"{key} cannot be set here. Set a parameter, the objective or a constraint."
+                )
+        data = merged(spelt_out(target), given)
+        data["measures"] = [
+            *data["measures"],
+            *([measure] if isinstance(measure, str) else measure),
+        ]
+        settings = validate(TargetSettings, data, blame_caller)
+        target = build_target(settings, target.plugins, blame_caller)
+        return self._replace(target=target, genome=_genome(target, genes))
+
+
+def find_subject(
+    source: PathLike | None,
+    model: str | None,
+    weights: Sequence[float] | None,
+    plugin: Sequence[PathLike],
+    tracking_uri: str | None,
+) -> Subject:
+    if source is None or Path(source).suffix.lower() == ".toml":
+        return _configured(source, model, weights, plugin)
+    if model is not None or weights is not None:
+        raise InputError(
+            "A saved genome has its own model and weights. Leave out --model and --weights; "
+            "to change one weight, use --set."
+        )
+    saved, document = _load(str(source), tracking_uri)
+    plugins = from_files(plugin)
+    require_files(saved.versions, plugins, "This genome")
+    target = build_target(
+        saved.target, plugins, lambda at, text: document.error(["target", *at], text)
+    )
+    if have_changed(saved.versions, target.plugins):
+        log.warning("This genome was made with other plugin code than is given now.")
+    names = [gene.name for gene in target.genes]
+    checked_values(target.catalogue, target.rules, "weights", saved.weights, document.error)
+    if sorted(saved.weights) != sorted(names):
+        raise document.error(
+            ["weights"], f"weights must name exactly the genes: {', '.join(names)}."
+        )
+    return Subject(target, tuple(saved.weights[name] for name in names), saved)
+
+
+def _configured(
+    path: PathLike | None,
+    model: str | None,
+    weights: Sequence[float] | None,
+    plugin: Sequence[PathLike],
+) -> Subject:
+    """The genes have the given weights, or else their parameters' defaults."""
+    config, plugins, blame = read_config(path, None, {"model": model}, plugin)
+    target = build_target(config, plugins, blame)
+    names = [gene.name for gene in target.genes]
+    values = [target.declared[name].default for name in names] if weights is None else weights
+    if len(values) != len(names):
+        raise InputError(
+            f"The {target.model} model takes {len(names)} weights ({', '.join(names)}), but got "
+            f"{len(values)}. Separate them with commas, and write decimals with a point."
+        )
+    genome = _genome(target, dict(zip(names, map(plain, values), strict=True)))
+    return Subject(target, genome, None, config.winner)
+
+
+def _genome(target: Target, genes: Mapping[str, object]) -> Genome:
+    checked = checked_values(target.catalogue, target.rules, "weights", genes, blame_caller)
+    return tuple(float(checked[gene.name]) for gene in target.genes)
+
+
+def _load(source: str, tracking_uri: str | None) -> tuple[GenomeFile, Document]:
+    path, run_id = Path(source).expanduser(), source.strip().lower()
+    if os.path.isdir(path):  # noqa: PTH112  # Unlike pathlib's, these never raise.
+        if (path / GENOME).exists():
+            return read_genome(path / GENOME)
+        if RunFolder(path).holds_run:
+            raise InputError(f"That run has no winner yet. Finish it with: {resume_command(path)}")
+        raise InputError(f"{path} is not a run folder: it has no {GENOME}.")
+    if os.path.exists(path):  # noqa: PTH110
+        return read_genome(path)
+    if not is_run_id(run_id):
+        raise InputError(
+            f"'{source}' is not a genome file, a run folder or an MLflow run id. Check the path."
+        )
+    with tempfile.TemporaryDirectory(prefix="flock-") as aside:
+        file = Store(resolve_uri(tracking_uri)).download(run_id, GENOME, Path(aside))
+        if file is None:
+            raise InputError(
+                f"That run has no winner yet. Finish it with: flockopt resume {run_id}"
+            )
+        return read_genome(file, f"{GENOME} of MLflow run {run_id}")

@@ -1,0 +1,87 @@
+"""The models and measures that can be named: the built-in ones, and those of some plugins."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from flockopt.metrics.measure import Measure
+from flockopt.metrics.registry import MEASURES, built_in
+from flockopt.models.model import Model
+from flockopt.models.parameters import Parameter, ParameterError
+from flockopt.models.registry import MODELS
+from flockopt.runs.errors import InputError
+from flockopt.runs.targets.plugins import Plugin, from_entry_point, load
+
+#: Names become keys in files, columns and MLflow metrics.
+NAME = re.compile("[a-z][a-z0-9_]{0,59}")
+# Columns and metrics of ours that stand beside the genes.
+_RESERVED = {"score", "holds", "trials", "generation", "origin", "verdict", "feasible", "seed"}
+
+
+class Catalogue:
+    def __init__(self, plugins: tuple[Plugin, ...]) -> None:
+        self.plugins = plugins
+        self.models, self.measures = dict(MODELS), dict(MEASURES)
+        for plugin in plugins:
+            found = [x for x in vars(load(plugin)).values() if isinstance(x, Model | Measure)]
+            if not found:
+                raise InputError(
+                    f"The plugin {plugin.name} defines no Model and no Measure. Assign one to a "
+                    "name at the top level of the file."
+                )
+            for each in found:
+                self._add(each, plugin)
+
+    def measure(self, name: str) -> Measure | None:
+        return self.measures.get(name) or built_in(name)
+
+    def parameters(self, model: Model) -> dict[str, Parameter]:
+        """All that `--set` can change: the model's parameters, and those of the measures."""
+        declared = {parameter.name: parameter for parameter in model.parameters}
+        for measure in self.measures.values():
+            declared |= {p.name: p for p in measure.parameters if p.name not in declared}
+        return declared
+
+    def with_installed(self, names: Iterable[str]) -> "Catalogue":
+        """Add the entry points of those names that are not known yet."""
+        known = self
+        for name in names:
+            is_known = name in known.models or known.measure(name)
+            if not is_known and (plugin := from_entry_point(name)):
+                known = catalogue((*known.plugins, plugin))
+        return known
+
+    def _add(self, new: Model | Measure, plugin: Plugin) -> None:
+        taken = self.models.get(new.name) if isinstance(new, Model) else self.measure(new.name)
+        if taken is new:  # The plugin only imported it.
+            return
+        problem = f"the name {new.name} is taken. Choose another" if taken else _problem(new)
+        if problem:
+            raise InputError(f"In the plugin {plugin.name}, {problem}.")
+        if isinstance(new, Model):
+            self.models[new.name] = new
+        else:
+            self.measures[new.name] = new
+
+
+@cache
+def catalogue(plugins: tuple[Plugin, ...]) -> Catalogue:
+    return Catalogue(plugins)
+
+
+def _problem(new: Model | Measure) -> str | None:
+    if not all(isinstance(parameter, Parameter) for parameter in new.parameters):
+        return f"the parameters of {new.name} must be a list of Parameter"
+    names = [parameter.name for parameter in new.parameters]
+    for name in (new.name, *names):
+        if not NAME.fullmatch(str(name)) or name in _RESERVED or names.count(name) > 1:
+            return (
+                f"{name!r:.60} is taken or is no name. Use lower-case letters, digits and _, "
+                f"each name once, and none of {', '.join(sorted(_RESERVED))}"
+            )
+    try:
+        for parameter in new.parameters:
+            parameter.check(parameter.default)
+    except ParameterError as error:
+        return f"a default is not allowed: {error}"
+    return None

@@ -1,0 +1,56 @@
+"""How a trial's measures become its score and its violations."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from flockopt.models.parameters import Values
+
+
+@dataclass(frozen=True)
+class Goal:
+    measure: str
+    value: float
+    error: float
+
+
+@dataclass(frozen=True)
+class Objective:
+    kind: Literal["maximise", "minimise", "match"]
+    measures: tuple[str, ...]
+    goals: tuple[Goal, ...] = ()
+
+    @property
+    def sign(self) -> int:
+        """1 if a higher score is better, and -1 if a lower one is."""
+        return 1 if self.kind == "maximise" else -1
+
+    def score(self, found: Mapping[str, float | None]) -> float | None:
+        """A match scores the root mean square of its misses, each in units of its error."""
+        values = [value for name in self.measures if (value := found[name]) is not None]
+        if len(values) < len(self.measures):
+            return None
+        if not self.goals:
+            return values[0]
+        misses = [(x - goal.value) / goal.error for x, goal in zip(values, self.goals, strict=True)]
+        return math.sqrt(math.fsum(miss * miss for miss in misses) / len(misses))
+
+
+@dataclass(frozen=True)
+class Constraint:
+    name: str
+    measure: str
+    #: A number, or the name of the parameter that holds it.
+    min: float | str | None
+    max: float | str | None
+
+    def bounds(self, values: Values) -> tuple[float | None, float | None]:
+        low, high = (values[b] if isinstance(b, str) else b for b in (self.min, self.max))
+        return low, high
+
+    def is_violated(self, value: float | None, values: Values) -> bool:
+        low, high = self.bounds(values)
+        if value is None:
+            return False
+        return (low is not None and value < low) or (high is not None and value > high)

@@ -1,11 +1,11 @@
-"""Fill the manual's tables of settings and parameters from their declarations."""
+"""Fill the manual's tables of settings, parameters and measures from their declarations."""
 
 import re
 from pathlib import Path
 
+from flockopt.metrics.registry import MEASURES
 from flockopt.models.registry import MODELS
 from flockopt.runs.settings import TABLES, GeneSettings
-from flockopt.runs.targets.target import declared_parameters
 
 
 def table(header, rows):
@@ -15,8 +15,13 @@ def table(header, rows):
 
 def setting(name, field):
     meaning, _, default = field.description.partition("; ")
-    schema = {key: getattr(rule, key) for rule in field.metadata for key in rule.__slots__}
-    allowed = f"{schema['ge']:,} to {schema['le']:,}" if {"ge", "le"} <= schema.keys() else ""
+    schema = {
+        key: getattr(rule, key)
+        for rule in field.metadata
+        for key in ("ge", "le")
+        if hasattr(rule, key)
+    }
+    allowed = f"{schema['ge']:,} to {schema['le']:,}" if len(schema) == 2 else ""
     return [f"`{name}`", default or str(field.default).lower(), allowed, meaning]
 
 
@@ -32,22 +37,27 @@ def settings():
     )
 
 
-def parameters():
-    return "\n\n".join(
-        f"### `{model.name}`\n\n"
-        + table(
-            ["Name", "Default", "Allowed", "Meaning"],
-            [
-                [f"`{p.name}`", f"{p.default} {p.unit}".strip(), p.allowed, p.help]
-                for p in declared_parameters(model).values()
-            ],
-        )
-        for model in MODELS.values()
+def parameter_table(parameters):
+    rows = (
+        [f"`{p.name}`", f"{p.default} {p.unit}".strip(), p.allowed, p.help]
+        for p in dict.fromkeys(parameters)
     )
+    return table(["Name", "Default", "Allowed", "Meaning"], rows)
+
+
+def parameters():
+    parts = {f"`{name}`": model.parameters for name, model in MODELS.items()}
+    parts["Of the measures"] = [p for measure in MEASURES.values() for p in measure.parameters]
+    return "\n\n".join(f"## {name}\n\n{parameter_table(each)}" for name, each in parts.items())
+
+
+def measures():
+    rows = ([f"`{m.name}`", re.sub("[{}]", "", m.unit), m.help] for m in MEASURES.values())
+    return table(["Name", "Unit", "Meaning"], rows)
 
 
 def filled(text):
-    makers = {"settings": settings, "parameters": parameters}
+    makers = {"settings": settings, "parameters": parameters, "measures": measures}
     return re.sub(
         r"<!-- (\w+) -->\n.*?<!-- end -->",
         lambda found: f"<!-- {found[1]} -->\n{makers[found[1]]()}\n<!-- end -->",

@@ -61,7 +61,9 @@ class ConstraintSettings(Schema):
 
 
 class SearchSettings(Schema):
-    generations: int = Field(25, ge=0, le=100_000, description="Generations after the first")
+    generations: int = Field(
+        25, ge=0, le=100_000, description="Generations after the first; 25, or the default target's"
+    )
     population: int = Field(10, ge=1, le=10_000, description="Genomes in a generation")
     trials: int = Field(8, ge=1, le=1000, description="Fresh trials behind each fitness")
     initial_max: float | None = Field(

@@ -170,17 +170,15 @@ CONSENSUS = Model(
         Parameter(
             "start", "spread", "In a square of side L, or 1", choices=("spread", "concentrated")
         ),
-        *shared_parameters(birds=300, settle=200, observe=800),
+        *shared_parameters(birds=300, settle=1000, observe=500),
     ),
     simulate=_simulate,
     space=_space,
     check=_check,
-    target={  # What balance of consensus and frustration is the most emergent?
-        "genes": {
-            "flockmates": {"low": 1, "high": 40},
-            "radius": {"low": 1.0, "high": 300.0, "kind": "log"},
-        },
+    target={  # How much room, and so how little frustration, is the most emergent?
+        "genes": {"radius": {"low": 0.5, "high": 500.0, "kind": "log"}},
         "objective": {"maximise": "emergence"},
         "measures": ["polarisation", "group_alignment", "rotation", "group_rotation"],
+        "search": {"generations": 15},
     },
 )

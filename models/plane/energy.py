@@ -150,5 +150,6 @@ ENERGY = Model(
     target={  # How bold should the turns be, for the most ordered flock?
         "genes": {"alpha": {"low": 0.01, "high": 6.0, "kind": "log"}},
         "objective": {"maximise": "polarisation"},
+        "search": {"generations": 15},
     },
 )

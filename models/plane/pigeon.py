@@ -141,11 +141,12 @@ PIGEON = Model(
     check=_check,
     target={  # Which pigeons mill hardest without splitting?
         "genes": {
-            "neighbours": {"low": 10, "high": 99},
-            "start_radius": {"low": 100, "high": 2000, "step": 5},
+            "start_radius": {"low": 100, "high": 1500, "step": 5},
+            "change_scale": {"low": 0.05, "high": 5, "kind": "log"},
         },
         "objective": {"maximise": "omega_m"},
-        "constraints": {"split": {"measure": "largest_group", "min": 0.8}},
+        "constraints": {"split": {"measure": "largest_group", "min": 0.65}},
         "measures": ["v_m", "groups"],
+        "search": {"generations": 15},
     },
 )

@@ -148,7 +148,7 @@ REYNOLDS = Model(
     help="Classic boids on a screen, with margins, speed limits and two groups of scouts",
     parameters=(
         Parameter("centering_factor", 0.0005, "Pull towards the mates' mean position", "", 0, 1),
-        Parameter("matching_factor", 0.05, "Pull towards the mates' mean velocity", "", 0, 1),
+        Parameter("matching_factor", 0.05, "Pull towards the mates' mean velocity", "", 0, 2),
         Parameter("avoid_factor", 0.05, "Push from birds in the protected range", "", 0, 100),
         Parameter("turn_factor", 0.2, "Push back from a margin", "px/step²", 0, 1e3),
         Parameter("visual_range", 40.0, "Birds closer than this are mates", "px", 1e-3, 1e6),
@@ -178,9 +178,8 @@ REYNOLDS = Model(
     check=_check,
     target={  # Which factors give the most ordered boids that never collide?
         "genes": {
-            "centering_factor": {"low": 1e-5, "high": 0.1, "kind": "log"},
-            "matching_factor": {"low": 0.001, "high": 1.0, "kind": "log"},
-            "avoid_factor": {"low": 0.001, "high": 1.0, "kind": "log"},
+            "matching_factor": {"low": 0.02, "high": 2.0, "kind": "log"},
+            "avoid_factor": {"low": 0.002, "high": 2.0, "kind": "log"},
         },
         "objective": {"maximise": "polarisation"},
         "constraints": {"collision": {"measure": "closest_approach", "min": "body_length"}},

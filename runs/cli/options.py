@@ -105,7 +105,11 @@ search = _together(
     model,
     click.option("--algorithm", metavar="NAME", help="The search strategy. [default: paper]"),
     click.option("--seed", type=int, help="Decides the whole search. [default: 0]"),
-    click.option("--generations", type=int, help="Generations after the first. [default: 25]"),
+    click.option(
+        "--generations",
+        type=int,
+        help="Generations after the first. [default: 25, or the target's]",
+    ),
     click.option("--population", type=int, help="Genomes in a generation. [default: 10]"),
     changes,
     plugin,

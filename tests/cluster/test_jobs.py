@@ -10,6 +10,7 @@ from flockopt import runs
 
 from support.clusters import head_with_jobs
 from support.commands import PATIENCE, flockopt
+from support.plugins import EXAMPLE, TINY, installed_predator
 from support.searches import SMALL, assert_same_run, client_of, essence, history
 
 ADDRESS = "--address=http://127.0.0.1:8265"
@@ -51,6 +52,21 @@ def test_a_search_through_the_ray_client_is_the_same(head, undisturbed, store):
         "optimize", SMALL, "--address=ray://127.0.0.1:10001", "--json", **head.inside
     )
     assert_same_run(command.json, undisturbed)
+
+
+def test_plugins_reach_a_job_and_its_workers_without_an_install(head, store):
+    Path("extra.py").write_text(
+        "from flockopt.metrics import Measure\n"
+        "SEVEN = Measure(name='seven', help='', take=lambda flock, values: 7)"
+    )
+    small = [f"--set={name}_trials=2" for name in ("choice", "report", "endurance")]
+    small += ["--model=predator", "--set=genes.fear.low=1", "--set=genes.fear.high=2", *TINY]
+    small += ["--plugin=extra.py", "--set=measures=seven", "--generations=0"]
+    inside = head.inside | {"env": head.inside["env"] | installed_predator()}
+    job = flockopt("submit", *small, ADDRESS, "--tracking-uri", store, "--json", **inside).json
+    assert "7.000 (7.000 to 7.000)" in as_printed(head, job["follow"])
+    folder = job["run_dir"].replace("~", str(head.home))
+    assert runs.evaluate(folder, plugin=[EXAMPLE, "extra.py"], serial=True)["reproduced"]
 
 
 def test_a_job_that_fails_at_once_says_why(head):

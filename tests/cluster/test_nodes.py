@@ -7,6 +7,7 @@ import pytest
 
 from support.clusters import Cluster, workers_among
 from support.commands import TESTS, Command, flockopt
+from support.plugins import TINY, installed_predator
 from support.searches import SMALL, assert_same_run
 from support.servers import free_port
 
@@ -78,6 +79,14 @@ def test_nodes_leave_and_join_and_one_with_other_code_is_shunned(cluster, undist
     for worker in frozen[0] + frozen[1]:
         if worker.is_running():
             worker.kill()
+
+
+def test_an_entry_point_reaches_a_node_that_lacks_it(cluster):
+    cluster.add()
+    arguments = ("evaluate", "--model=predator", "--trials=4", "--json", *TINY)
+    env = cluster.env | installed_predator()
+    there = flockopt(*arguments, "--address", cluster.address, env=env).json
+    assert there == flockopt(*arguments, "--serial", env=env).json
 
 
 def test_unfit_nodes_are_named_before_anything_starts(cluster, store):

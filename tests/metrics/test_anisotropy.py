@@ -4,12 +4,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from flockopt.metrics.anisotropy import anisotropy
+from flockopt.metrics import anisotropy as module
 
 from naive.anisotropy import gamma
+from support.flocks import flock_of, measured
 
 SEEDS = st.integers(0, 2**32 - 1)
 BORDERS = st.sampled_from(["sphere", "none"])
+
+
+def anisotropy(positions, velocities, orders, border):
+    return module.anisotropy(flock_of(positions, velocities), orders, border)
 
 
 def random_flock(seed, birds, dimensions=3):
@@ -30,7 +35,7 @@ def along_x(positions):
     return np.zeros_like(positions) + np.eye(positions.shape[2])[0]
 
 
-@given(SEEDS, st.integers(6, 120), BORDERS, st.sampled_from([2, 3]))
+@given(SEEDS, st.integers(6, 250), BORDERS, st.sampled_from([2, 3]))
 def test_gamma_matches_its_twin(seed, birds, border, dimensions):
     positions, velocities = random_flock(seed, birds, dimensions)
     found = anisotropy(positions, velocities, 8, border)
@@ -73,7 +78,9 @@ def test_the_border_biases_uniform_points_and_the_sphere_removes_it(
     margin = 3 * 0.3 * np.sqrt(2 / frames)
     for border, expected in [("none", biased), ("sphere", (1 / 3, 1 / 3))]:
         found = anisotropy(positions, along_x(positions), 10, border)
-        assert (found.mean(1), found.mean(10)) == pytest.approx(expected, abs=margin)
+        assert np.nanmean(found.values[:, [0, 9]], axis=0).tolist() == pytest.approx(
+            expected, abs=margin
+        )
 
 
 def test_birds_abreast_give_one_and_birds_in_line_zero():
@@ -81,7 +88,7 @@ def test_birds_abreast_give_one_and_birds_in_line_zero():
     grid += np.random.default_rng(0).normal(0, 0.01, grid.shape)
     for spacing, expected in [((2, 1, 1), 1), ((0.5, 1, 1), 0)]:
         found = anisotropy(grid * spacing, along_x(grid), 1, "sphere")
-        assert found.mean(1) == pytest.approx(expected, abs=0.02)
+        assert found.values[0, 0] == pytest.approx(expected, abs=0.02)
 
 
 @pytest.mark.parametrize("spoil", ["flat", "one place", "no heading", "few birds"])
@@ -100,5 +107,13 @@ def test_a_trial_needs_half_of_its_frames():
     positions = np.random.default_rng(0).normal(size=(4, 50, 3))
     positions[:2, :, 2] = 0
     found = anisotropy(positions, along_x(positions), 1, "none")
-    assert found.mean(1) == pytest.approx(found.values[2:, 0].mean())
-    assert anisotropy(positions[:3], along_x(positions[:3]), 1, "none").mean(1) is None
+    flock = flock_of(positions, along_x(positions))
+    assert measured(flock, "gamma", border="none") == pytest.approx(found.values[2:, 0].mean())
+    assert measured(flock.frames(slice(3)), "gamma", border="none") is None
+
+
+def test_a_periodic_box_has_no_border_and_two_dimensions_give_a_half():
+    positions = np.random.default_rng(0).uniform(0, 5, (1500, 40, 2))
+    flock = flock_of(positions, along_x(positions), box=5.0)
+    assert measured(flock, "gamma_3") == pytest.approx(0.5, abs=0.03)
+    assert measured(flock, "birds_used") == 40

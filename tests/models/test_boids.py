@@ -13,6 +13,7 @@ from flockopt.models.boids import flight
 from flockopt.models.boids.start import draw_start
 from flockopt.models.parameters import ParameterError
 from flockopt.models.registry import MODELS
+from flockopt.models.trajectory import joined
 
 from naive import boids
 from support.commands import TESTS
@@ -75,7 +76,7 @@ def test_the_papers_trial_has_80_frames_from_2_to_10_seconds(model):
 @BOTH
 def test_a_longer_trial_begins_as_the_usual_one(model):
     usual = simulate(model, birds=20)
-    long = MODELS[model].simulate(MODELS[model].lengthen(values_of(model, birds=20), 4), 0)
+    long = joined(MODELS[model].fly(MODELS[model].lengthen(values_of(model, birds=20), 4), 0))
     assert long.times[-1] == pytest.approx(40)
     assert np.array_equal(long.positions[:80], usual.positions)
 
@@ -90,6 +91,7 @@ def test_only_the_ratios_of_weights_matter(model):
 def test_cutting_a_trial_into_kernel_calls_changes_nothing(model, monkeypatch):
     whole = simulate(model, birds=20)
     monkeypatch.setattr(flight, "_PAIRS_PER_CALL", 7 * 20**2)
+    monkeypatch.setattr(flight, "PIECE", 7 * 20)
     assert np.array_equal(simulate(model, birds=20).positions, whole.positions)
 
 
@@ -128,12 +130,13 @@ def test_values_that_do_not_fit_together_are_refused(changes, message):
 
 def digests():
     flights = (simulate(m, seed=7, birds=n) for m in ("metric", "topological") for n in (37, 100))
+    plane = (simulate(m, seed=7, settle=50, observe=1) for m in ("vicsek", "energy", "pigeon"))
     return [
         hashlib.sha256(
             f.positions.tobytes() + f.velocities.tobytes() + f.closest.tobytes()
         ).hexdigest()
         for f in flights
-    ]
+    ] + [hashlib.sha256(f.positions.tobytes()).hexdigest() for f in plane]
 
 
 def test_trajectories_are_bit_identical_on_a_generic_processor():

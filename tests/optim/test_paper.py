@@ -40,8 +40,8 @@ def hill(genome, seed):
     return Outcome(height + noise.gauss(0, 0.01), ("collision",) * collides)
 
 
-def evolve(generations, seed=0, sizes=PAPER, trial=hill, last=None, asked=None):
-    strategy, history = PaperGA(GENES, sizes, seed, last), []
+def evolve(generations, seed=0, sizes=PAPER, trial=hill, last=None, asked=None, sign=1):
+    strategy, history = PaperGA(GENES, sizes, seed, last, sign), []
     while len(history) < generations:
         requests = strategy.ask()
         if asked is not None:
@@ -62,6 +62,39 @@ def generation_of(index, fitnesses):
 
 def test_it_climbs_a_hill():
     assert min(evolve(80, seed)[-1].best.fitness for seed in range(5)) > 0.9
+
+
+@pytest.mark.parametrize(("factor", "shift"), [(1, -5), (1, -0.6), (-1, 0), (-1, 3), (-1e-7, 1e-7)])
+def test_it_climbs_whatever_the_sign_and_scale_of_the_scores(factor, shift):
+    def trial(genome, seed):
+        outcome = hill(genome, seed)
+        return outcome._replace(score=factor * outcome.score + shift)
+
+    sizes = replace(PAPER, initial_max=None)
+    history = evolve(60, sizes=sizes, trial=trial, sign=1 if factor > 0 else -1)
+    least, mean, best = (
+        (logbook(history)[-1][key] - shift) / factor for key in ("least", "mean", "best")
+    )
+    assert mean > 0.85
+    assert least <= mean <= best == pytest.approx((history[-1].best.fitness - shift) / factor)
+
+
+def test_the_roulette_favours_the_lowest_when_minimising():
+    sizes, last = replace(NO_BREEDING, population=5001), generation_of(0, [1.0, 2.0, 3.0])
+    (generation,) = evolve(1, sizes=sizes, trial=lambda *_: Outcome(1.0), last=last, sign=-1)
+    picks = Counter(each.genome for each in accepted(generation, "roulette"))
+    found = [picks[member.genome] / 5000 for member in last.population]
+    assert found == pytest.approx([4 / 9, 3 / 9, 2 / 9], abs=0.02)
+    assert accepted(generation, "elite")[0].genome == last.population[0].genome
+
+
+@given(
+    st.sampled_from([Gene("a", 1e-5, 30, 0.0065, "log"), Gene("b", -0.3, 1, 0.1)]), st.floats(0, 1)
+)
+def test_a_genes_values_lie_in_its_bounds_and_know_their_level(gene, share):
+    level = round(share * gene.top)
+    assert gene.low <= gene.value(level) <= gene.high
+    assert gene.level(gene.value(level)) == level
 
 
 @given(SEEDS)

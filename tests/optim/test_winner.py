@@ -38,6 +38,12 @@ def test_when_none_holds_the_least_violating_wins_and_says_so():
     assert (found.genome, found.holds) == ((0.5, 10, 20), False)
 
 
+def test_the_lowest_wins_when_minimising():
+    members = [Member((score, 0, 0), score) for score in (0.5, -0.2, 0.1)]
+    assert distinct_finalists(members, 1, sign=-1) == [members[1]]
+    assert rank_finalists(members, CHECKS, ["collision"], run, sign=-1)[0].genome[0] == -0.2
+
+
 def test_copies_are_one_finalist():
     members = [Member((1,), 0.2), Member((2,), 0.3), Member((1,), 0.4), Member((3,), 0.1)]
     assert distinct_finalists(members, 2) == [Member((1,), 0.4), Member((2,), 0.3)]

@@ -1,0 +1,110 @@
+"""What must be true of every model, a user's own included."""
+
+import pickle
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from flockopt import runs
+from flockopt.models.boids import flight as boids_flight
+from flockopt.models.plane import flight as plane_flight
+from flockopt.models.registry import MODELS
+from flockopt.models.trajectory import joined
+from flockopt.optim.trials import Request
+from flockopt.runs.config import load_config
+
+from support.commands import TESTS
+
+PREDATOR = str(TESTS.parent / "examples" / "predator.toml")
+SHORT = {
+    "metric": {"birds": 30, "settle": 0.1, "observe": 0.8},
+    "topological": {"birds": 30, "settle": 0.1, "observe": 0.8},
+    "vicsek": {"birds": 30, "settle": 10, "observe": 30, "box": 4},
+    "energy": {"birds": 30, "settle": 10, "observe": 30, "box": 4},
+    "reynolds": {"birds": 30, "settle": 10, "observe": 30, "height": 640},
+    "pigeon": {"birds": 30, "observe": 30, "neighbours": 20},
+    "consensus": {"birds": 30, "settle": 10, "observe": 120},
+    "predator": {"birds": 10, "observe": 12},
+}
+
+
+@pytest.fixture(params=[*MODELS, "predator"])
+def name(request):
+    return request.param
+
+
+def config_of(name):
+    return (PREDATOR, SHORT[name]) if name == "predator" else (None, {"model": name, **SHORT[name]})
+
+
+@pytest.fixture
+def target(name):
+    return load_config(*config_of(name), {}).target
+
+
+def middle(target):
+    return tuple(gene.at(0.6) for gene in target.genes)
+
+
+def fly(target, seed, length=1, **changes):
+    values = target.rules.lengthen(target.values(middle(target)) | changes, length)
+    return joined(target.rules.fly(values, seed))
+
+
+def test_a_trial_depends_on_its_seed_alone(target):
+    request = Request(middle(target), [], detailed=True)
+    first, other = target.trial(request, 1), target.trial(request, 2)
+    assert first == pickle.loads(pickle.dumps(target)).trial(request, 1)
+    assert first.details != other.details
+
+
+def test_a_longer_trial_begins_as_the_usual_one(target):
+    usual, long = fly(target, 0), fly(target, 0, 4)
+    assert len(long.times) >= 4 * len(usual.times)
+    assert np.array_equal(long.positions[: len(usual.times)], usual.positions)
+    assert (np.diff(long.times) > 0).all()
+
+
+def test_no_measure_depends_on_how_a_flight_is_cut_into_pieces(name, monkeypatch):
+    config, changes = config_of(name)
+    whole = runs.simulate(config, model=changes.pop("model", None), set=changes)
+    for module in (boids_flight, plane_flight):
+        monkeypatch.setattr(module, "PIECE", 3 * 30)
+    cut = runs.simulate(config, model=whole["model"], set=changes)
+    assert cut == whole
+    assert 0 < whole["measures"]["polarisation"] <= 1
+
+
+def test_every_corner_of_the_default_bounds_gives_an_outcome(target):
+    for end in (0, 1):
+        outcome = target.trial(Request(tuple(gene.at(end) for gene in target.genes), []), 0)
+        assert outcome.score is not None or "unmeasurable" in outcome.violations
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        *((name, {}) for name in SHORT),
+        ("pigeon", {"start": "aligned"}),
+        ("pigeon", {"start": "divided"}),
+        ("consensus", {"frustration": "free", "noise": 30.0}),
+        ("consensus", {"frustration": "none"}),
+    ],
+)
+def test_no_heading_is_preferred(target, changes):
+    flights = [fly(target, seed, **changes).velocities[-1].mean(axis=0) for seed in range(300)]
+    angles = [np.arctan2(heading[1], heading[0]) for heading in flights]
+    assert stats.kstest(angles, "uniform", (-np.pi, 2 * np.pi)).pvalue > 0.001
+
+
+def test_it_is_searched_resumed_and_evaluated(name, store):
+    config, changes = config_of(name)
+    small = {"search.trials": 1, "choice_trials": 2, "report_trials": 3, "endurance_trials": 1}
+    small |= {"initial_max": 1e9, "sharpen_after": 1}
+    plugin = {"plugin": [PREDATOR.replace(".toml", ".py")] * (name == "predator"), "serial": True}
+    runs.optimize(config, set=changes | small, generations=1, population=3, out="a", serial=True)
+    resumed = runs.resume("a", generations=2, **plugin)
+    again = runs.optimize("a/config.toml", serial=True)
+    assert (again["weights"], again["score"]) == (resumed["weights"], resumed["score"])
+    assert runs.evaluate(resumed["mlflow_run_id"], **plugin)["reproduced"]

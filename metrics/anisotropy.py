@@ -77,12 +77,8 @@ def _measure(
     for frame in range(len(positions)):
         # V is that of all birds, not only those in the sphere.
         velocity = _mean(points, present(velocities[frame], points, birds))
-        count = present(positions[frame], points, birds)
-        centre = _mean(points, count)
-        for axis in range(dimensions):
-            for bird in range(count):
-                points[axis, bird] -= centre[axis]
-        found.birds[frame] = count = keep_sphere(points, count) if in_sphere else count
+        count = _centred(positions[frame], points, birds)
+        found.birds[frame] = count = _keep_sphere(points, count) if in_sphere else count
         if count >= FEWEST_BIRDS:
             shape = min(found.values.shape[1], count - 1), count
             others, squared = np.empty(shape, np.uint32), np.empty(shape)
@@ -90,6 +86,33 @@ def _measure(
             for order in range(len(others)):
                 matrix = _projection(in_3d, others[order], squared[order], box)
                 found.values[frame, order] = _gamma(matrix[:dimensions, :dimensions], velocity)
+
+
+def inside_sphere(flock: Trajectory) -> Reals:
+    """The birds that γ looks at, about their centre and in no order. The other places hold NaN."""
+    kept = np.full_like(flock.positions, np.nan)
+    _fill_inside(flock.positions, kept)
+    return kept
+
+
+@kernel
+def _fill_inside(positions: Reals, kept: Reals) -> None:
+    _, size, dimensions = positions.shape
+    points, birds = np.empty((dimensions, size)), np.empty(size, np.int64)
+    for frame in range(len(positions)):
+        for bird in range(_keep_sphere(points, _centred(positions[frame], points, birds))):
+            for axis in range(dimensions):
+                kept[frame, bird, axis] = points[axis, bird]
+
+
+@helper
+def _centred(positions: Reals, points: Reals, birds: NDArray[np.int64]) -> int:
+    count = present(positions, points, birds)
+    centre = _mean(points, count)
+    for axis in range(len(points)):
+        for bird in range(count):
+            points[axis, bird] -= centre[axis]
+    return count
 
 
 @helper
@@ -111,7 +134,7 @@ def _dot(a: Reals, b: Reals) -> float:
 
 
 @helper
-def keep_sphere(points: Reals, birds: int) -> int:
+def _keep_sphere(points: Reals, birds: int) -> int:
     """Move the birds inside the sphere to the front of centred `points`, and count them.
 
     The sphere's diameter is the flock's least extent along its principal axes.

@@ -22,6 +22,8 @@ class Space:
     box: float | None = None
     length_unit: str = ""
     time_unit: str = "step"
+    #: The time from one frame to the next.
+    frame_time: float = 1.0
     #: The distance within which birds belong to one group.
     reach: float | None = None
     start_radius: float | None = None

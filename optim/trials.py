@@ -41,6 +41,8 @@ class Stream(IntEnum):
     REPORT = 3
     RETRIAL = 4
     SWEEP = 5
+    FIGURES = 6
+    STUDIES = 7
 
 
 def derive_seeds(seed: int, stream: Stream, place: tuple[int, ...], count: int) -> list[int]:

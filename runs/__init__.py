@@ -12,6 +12,8 @@ from flockopt.runs.errors import FlockoptError, InputError, RunError
 if TYPE_CHECKING:
     from flockopt.runs.evaluation import evaluate
     from flockopt.runs.listing import models
+    from flockopt.runs.measuring import measure
+    from flockopt.runs.reproduction import reproduce
     from flockopt.runs.search import optimize, resume
     from flockopt.runs.simulation import simulate
     from flockopt.runs.submission import submit
@@ -23,8 +25,10 @@ __all__ = [
     "InputError",
     "RunError",
     "evaluate",
+    "measure",
     "models",
     "optimize",
+    "reproduce",
     "resume",
     "simulate",
     "submit",
@@ -34,8 +38,10 @@ __all__ = [
 
 _HOMES = {
     "evaluate": "evaluation",
+    "measure": "measuring",
     "models": "listing",
     "optimize": "search",
+    "reproduce": "reproduction",
     "resume": "search",
     "simulate": "simulation",
     "submit": "submission",

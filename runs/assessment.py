@@ -1,5 +1,6 @@
 """One genome on many trials: the numbers that `evaluate` and every search end with."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -9,6 +10,7 @@ from flockopt.optim.summary import Estimate, Summary, estimate, summarise
 from flockopt.optim.trials import Genome, Outcome, Runner
 from flockopt.optim.winner import Checks
 from flockopt.runs.targets.building import spelt_out
+from flockopt.runs.targets.objective import Goal
 from flockopt.runs.targets.target import Target
 
 
@@ -70,6 +72,17 @@ def score_name(target: Target) -> str:
     return f"γ({order})" if order else name
 
 
+def _fit(goal: Goal, found: Estimate | None) -> dict[str, Any]:
+    """How far the model's mean is from a goal, and whether chance in either would explain it."""
+    if found is None:
+        return {"miss": None, "errors": None, "matches": False}
+    miss, error = found.mean - goal.value, (found.spread or 0) / math.sqrt(found.trials)
+    if goal.error is None:
+        return {"miss": miss, "errors": None, "matches": None}
+    errors = miss / math.hypot(goal.error, error)
+    return {"miss": miss, "errors": errors, "matches": abs(errors) <= 2}
+
+
 def as_result(target: Target, genome: Genome, checks: Checks, found: Assessment) -> dict[str, Any]:
     """The dictionary that `--json` prints."""
     values = target.values(genome)
@@ -90,6 +103,9 @@ def as_result(target: Target, genome: Genome, checks: Checks, found: Assessment)
         **asdict(found.usual),
         "measures": {name: each and asdict(each) for name, each in measured.items()},
         "units": {name: target.measure(name).unit_in(space) for name in measured},
+        "fit": {
+            goal.measure: _fit(goal, measured.get(goal.measure)) for goal in target.objective.goals
+        },
         "dimensions": space.dimensions,
         "periodic": bool(space.box),
         "birds_used": birds_used and birds_used.mean,

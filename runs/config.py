@@ -1,9 +1,8 @@
 """Merging a config file with flags, into settings that leave nothing to a default."""
 
-import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -13,7 +12,15 @@ from flockopt.runs.files.curves import read_table_parameter
 from flockopt.runs.files.folder import PLUGINS
 from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Document, Place, read_document
-from flockopt.runs.overrides import blame_caller, folded, full_name, given_flags, merged
+from flockopt.runs.overrides import (
+    PathLike,
+    blame_caller,
+    folded,
+    full_name,
+    given_flags,
+    merged,
+    plain,
+)
 from flockopt.runs.settings import (
     CONFIG_VERSION,
     TABLES,
@@ -32,8 +39,6 @@ from flockopt.runs.targets.building import (
 )
 from flockopt.runs.targets.plugins import Plugin, from_files
 from flockopt.runs.targets.target import Target
-
-PathLike: TypeAlias = str | os.PathLike[str]
 
 
 class Asked(NamedTuple):
@@ -85,9 +90,49 @@ def read_config(
             # A change to one gene's bounds must not turn the other genes into constants.
             usual = default_settings(model).genes or {}
             data["genes"] = {name: {} for name in usual if name not in fixed} | data["genes"]
+    wanted = _goals_to_measure(data)
     config = validate(Config, data, blame)
+    if wanted:
+        config = _with_goals(
+            config, wanted, known.plugins, Path() if "data.files" in given else base, blame
+        )
+    elif config.data.files:
+        raise blame(
+            ["data"],
+            'tracks are given, but nothing to match. Add match = ["polarisation"] under '
+            "[objective].",
+        )
     _check_placement(config.run, blame)
     return Asked(config, known.plugins, blame)
+
+
+def _goals_to_measure(data: dict[str, Any]) -> list[str]:
+    """The measures to match that have no value yet. They get a stand-in for now."""
+    objective = data.get("objective")
+    match = objective.get("match") if isinstance(objective, dict) else None
+    if isinstance(match, list | tuple):
+        match = {str(name).strip().lower(): "data" for name in match}
+    if not isinstance(match, dict):
+        return []
+    wanted = [name for name, goal in match.items() if str(goal).lower() == "data"]
+    data["objective"]["match"] = match | dict.fromkeys(wanted, 0)
+    return wanted
+
+
+def _with_goals(
+    config: Config, names: list[str], plugins: tuple[Plugin, ...], base: Path, blame: Blame
+) -> Config:
+    from flockopt.runs.fitting import goals_from_data
+
+    target = build_target(config, plugins, blame)
+    values = target.values(tuple(gene.at(0.5) for gene in target.genes))
+    files = [str(base / Path(file).expanduser()) for file in config.data.files]
+    data = config.data.model_copy(update={"files": files})
+    settings = config.model_dump(exclude_unset=True)
+    settings["objective"]["match"] |= goals_from_data(
+        data, names, target.catalogue, values, target.rules.space(values)
+    )
+    return validate(Config, settings, blame)
 
 
 def load_config(
@@ -102,7 +147,7 @@ def load_config(
         raise blame(["genes"], "nothing is left to tune. Name a gene under [genes].")
     check_genomes(target, corners(target), config.winner.endurance_length, blame)
 
-    kept = config.model_dump(exclude={"run", "sweep"}) | spelt_out(target)
+    kept = config.model_dump(exclude={"run", "sweep", "data"}) | spelt_out(target)
     usual = default_settings(target.rules)
     if (
         build_target(TargetSettings(model=target.model), plugins, blame).objective
@@ -128,6 +173,10 @@ def load_placement(**flags: object) -> Placement:
     placement = validate(Placement, given_flags(flags), blame_caller)
     _check_placement(placement, blame_caller)
     return placement
+
+
+def checked_seed(seed: int | None) -> int:
+    return validate(Settings, {"seed": plain(seed) or 0}, blame_caller).seed
 
 
 def as_toml(settings: Settings) -> str:

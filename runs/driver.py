@@ -13,6 +13,7 @@ from flockopt.optim.winner import Checks, distinct_finalists, rank_finalists
 from flockopt.runs import messages
 from flockopt.runs.assessment import as_result, assess
 from flockopt.runs.config import as_toml
+from flockopt.runs.errors import FlockoptError, brief
 from flockopt.runs.files import folder as names
 from flockopt.runs.files.atomic import replacing, write_text
 from flockopt.runs.files.folder import Checkpoint, RunFile, RunFolder, resume_command
@@ -49,6 +50,7 @@ class Driver:
             saved = finished or self._choose_winner(pool, last)
             self._write_results(saved)
             result = self._result(saved)
+            result["report"] = self._report(saved, result) if self._settings.winner.report else None
         except BaseException as error:
             self._mirror.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
             raise
@@ -147,6 +149,25 @@ class Driver:
         )
         write_generations(folder / names.GENERATIONS, target, book)
         save(draw_progress(target, book, saved.result.usual.score), folder / names.FIGURE)
+
+    def _report(self, saved: GenomeFile, result: dict[str, Any]) -> str | None:
+        from flockopt.runs.report.sections import read_history, write_report
+
+        folder, winner = self._folder, saved.search.finalists[0].genome
+        generations = (each.generation for each in folder.checkpoints(self._run.key))
+        history = read_history(self._target, generations, saved.result.usual.score)
+        try:
+            write_report(
+                folder / names.REPORT, folder / names.FIGURES, self._target, winner, result, history
+            )
+        except FlockoptError:
+            raise
+        except Exception as error:  # A figure that fails must not hide a night's result.
+            log.warning(
+                "The report could not be drawn (%s: %s).", type(error).__name__, brief(error)
+            )
+            return None
+        return str(folder / names.REPORT)
 
     def _result(self, saved: GenomeFile) -> dict[str, Any]:
         winner = saved.search.finalists[0]

@@ -2,8 +2,10 @@
 
 import logging
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pydantic import Field
@@ -11,10 +13,12 @@ from pydantic import Field
 from flockopt.optim.trials import Stream
 from flockopt.optim.winner import Checks
 from flockopt.runs.assessment import as_result, assess
-from flockopt.runs.config import PathLike, load_placement
+from flockopt.runs.config import load_placement
 from flockopt.runs.errors import InputError
+from flockopt.runs.files.folder import FIGURES, HOME, REPORT, folder_name
 from flockopt.runs.files.schema import Schema, validate
-from flockopt.runs.overrides import blame_caller
+from flockopt.runs.overrides import PathLike, blame_caller
+from flockopt.runs.recovery import generations_of
 from flockopt.runs.settings import Seed, Trials
 from flockopt.runs.subject import find_subject
 from flockopt.runs.targets.building import check_genomes
@@ -40,6 +44,7 @@ def evaluate(
     set: Mapping[str, object] | None = None,
     measure: Sequence[str] = (),
     plugin: Sequence[PathLike] = (),
+    report: PathLike | None = None,
     tracking_uri: str | None = None,
     workers: int | None = None,
     address: str | None = None,
@@ -61,6 +66,7 @@ def evaluate(
             "Nothing to evaluate. Give a genome file, a run folder or an MLflow run id; "
             "or --model and --weights."
         )
+    page = None if report is None else _new_page(report)
     subject = find_subject(genome, model, weights, plugin, tracking_uri)
     target, values, saved, usual = subject.changed(set, measure)
     trial_counts = usual.report_trials, usual.endurance_trials, usual.endurance_length
@@ -85,7 +91,27 @@ def evaluate(
                 "changed since version %s wrote it.",
                 saved.versions.get("flockopt"),
             )
-    return as_result(target, values, checks, found) | {"reproduced": reproduced}
+    result = as_result(target, values, checks, found)
+    if page:
+        from flockopt.runs.report.sections import read_history, write_report
+
+        unseen = saved.result.usual.score if saved else None
+        generations = generations_of(str(genome), saved, tracking_uri) if saved else ()
+        history = read_history(subject.target, generations, unseen)
+        write_report(*page, target, values, result, history)
+    return result | {"reproduced": reproduced, "report": page and str(page[0])}
+
+
+def _new_page(report: PathLike) -> tuple[Path, Path]:
+    """Where the page and its figures go: beside each other, or in a new folder."""
+    path = Path(report or HOME / folder_name("report")).expanduser()
+    if path.suffix.lower() == ".html":
+        places = path, path.with_name(f"{path.stem}-{FIGURES}")
+    else:
+        places = path / REPORT, path / FIGURES
+    for place in filter(os.path.lexists, places):
+        raise InputError(f"{place} exists, and is never overwritten. Choose another --report.")
+    return places
 
 
 def _checks(stored: Checks, new: _NewTrials) -> Checks:

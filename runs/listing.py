@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from flockopt.models.model import Model
-from flockopt.runs.config import PathLike
-from flockopt.runs.overrides import blame_caller
+from flockopt.runs.overrides import PathLike, blame_caller
 from flockopt.runs.settings import TargetSettings
 from flockopt.runs.targets.building import build_target, find_model, spelt_out
 from flockopt.runs.targets.catalogue import Catalogue, catalogue

@@ -1,13 +1,15 @@
 """Options and `--set`, laid over the contents of a file."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypeAlias
 
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.text import Place
 from flockopt.runs.settings import TABLES, Config
+
+PathLike: TypeAlias = str | os.PathLike[str]
 
 _OBJECTIVES = ("maximise", "maximize", "minimise", "minimize", "match")
 
@@ -32,6 +34,13 @@ def plain(value: Any) -> Any:
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
+
+
+def paths(given: PathLike | Sequence[PathLike]) -> list[str]:
+    """One path, or several."""
+    return [
+        os.fspath(each) for each in ([given] if isinstance(given, str | os.PathLike) else given)
+    ]
 
 
 def given_flags(flags: Mapping[str, object]) -> dict[str, object]:
@@ -69,6 +78,8 @@ def merged(original: dict[str, Any], given: Mapping[str, object]) -> dict[str, A
             table = table.setdefault(part, {})
             if not isinstance(table, dict):
                 raise InputError(f"{name} cannot be set, because {part} is not a table.")
-        is_list = name in ("measures", "plugins") and isinstance(value, str)
+        is_list = name in ("measures", "plugins", "objective.match", "data.files") and isinstance(
+            value, str
+        )
         table[key] = str(value).split(",") if is_list else value
     return data

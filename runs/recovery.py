@@ -2,8 +2,11 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
+from flockopt.optim.history import Generation
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.atomic import replacing
 from flockopt.runs.files.folder import (
@@ -60,6 +63,22 @@ def _fetch(store: Store, run_id: str, folder: RunFolder) -> None:
             for file in (file for pattern in wanted for file in sorted(aside.glob(pattern))):
                 with replacing(folder / str(file.relative_to(aside))) as partial:
                     partial.write_bytes(file.read_bytes())
+
+
+def generations_of(
+    source: str, genome: GenomeFile, tracking_uri: str | None
+) -> Iterator[Generation]:
+    """The search behind a genome, if its checkpoints are beside it or in its MLflow run."""
+    path, run_id = Path(source).expanduser(), genome.search.mlflow_run_id
+    with tempfile.TemporaryDirectory(prefix="flock-") as aside:
+        folder = RunFolder(path if path.is_dir() else path.parent if path.exists() else Path(aside))
+        if not path.exists():
+            store = Store(resolve_uri(tracking_uri))
+            for name in (RUN, CHECKPOINTS):
+                store.download(source.strip().lower(), name, folder.path)
+        if folder.holds_run and (run := read_run(folder / RUN)).mlflow_run_id == run_id:
+            saved = islice(folder.checkpoints(run.key), genome.search.generations + 1)
+            yield from (checkpoint.generation for checkpoint in saved)
 
 
 def store_of(run: RunFile, tracking_uri: str | None) -> Store:

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from flockopt.runs.config import PathLike, load_config, load_placement
+from flockopt.runs.config import load_config, load_placement
 from flockopt.runs.driver import Driver
 from flockopt.runs.errors import InputError, RunError
 from flockopt.runs.files.folder import (
@@ -22,7 +22,7 @@ from flockopt.runs.files.folder import (
     resume_command,
 )
 from flockopt.runs.messages import HopelessError
-from flockopt.runs.overrides import blame_caller
+from flockopt.runs.overrides import PathLike, blame_caller, paths
 from flockopt.runs.provenance import code_digest, versions
 from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_generations
 from flockopt.runs.targets.building import build_target
@@ -45,6 +45,7 @@ def optimize(
     generations: int | None = None,
     population: int | None = None,
     set: Mapping[str, object] | None = None,
+    data: Sequence[PathLike] = (),
     plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
@@ -61,6 +62,7 @@ def optimize(
         "seed": seed,
         "search.generations": generations,
         "search.population": population,
+        "data.files": paths(data) or None,
         "run.out": out,
         "run.tracking_uri": tracking_uri,
         "run.experiment": experiment,

@@ -33,7 +33,7 @@ class GeneSettings(Schema):
 
 class GoalSettings(Schema):
     value: float
-    error: float = Field(1.0, gt=0)
+    error: float | None = Field(None, gt=0)
 
     @model_validator(mode="before")
     @classmethod
@@ -99,6 +99,7 @@ class WinnerSettings(Schema):
     tolerance: float = Field(
         0.05, ge=0, le=1, description="Largest share of trials with a violation that still holds"
     )
+    report: bool = Field(True, description="Whether to write report.html and its figures")
 
 
 class SweepSettings(Schema):
@@ -110,6 +111,22 @@ class SweepSettings(Schema):
         None, ge=2, le=100_000, description="Size of a Sobol sample; 256 if over two genes"
     )
     trials: Trials = Field(10, description="Trials at each point")
+
+
+class DataSettings(Schema):
+    files: list[str] = Field(default_factory=list, description="Tracking files or folders; none")
+    columns: str | None = Field(None, description="The columns' roles; guessed")
+    variable: str | None = Field(None, description="The array in a .mat or .npz file; guessed")
+    fps: float | None = Field(None, gt=0, le=1e9, description="Frames a second; as the times say")
+    time_unit: Annotated[
+        Literal["s", "cs", "ms", "us", "ns", "min", "h", "frame"] | None, Folded
+    ] = Field(None, description="Unit of the file's times; from the header, or s")
+    length_unit: Annotated[Literal["m", "cm", "mm", "um", "km", "px", "deg"] | None, Folded] = (
+        Field(None, description="Unit of the file's lengths; from the header")
+    )
+    scale: float | None = Field(None, gt=0, description="Metres for each of those units; no change")
+    start: float | None = Field(None, description="First time, as the file writes it; the first")
+    stop: float | None = Field(None, description="Last time; the last")
 
 
 class Placement(Schema):
@@ -163,11 +180,13 @@ class Settings(TargetSettings):
 class Config(Settings):
     run: Placement = Field(default_factory=Placement)
     sweep: SweepSettings = Field(default_factory=SweepSettings)
+    data: DataSettings = Field(default_factory=DataSettings)
 
 
 TABLES: dict[str, type[Schema]] = {
     "search": SearchSettings,
     "winner": WinnerSettings,
     "sweep": SweepSettings,
+    "data": DataSettings,
     "run": Placement,
 }

@@ -6,24 +6,23 @@ from pathlib import Path
 from typing import Any
 
 from flockopt.models.trajectory import Trajectory, joined
+from flockopt.optim.trials import Genome
 from flockopt.runs.assessment import describe
-from flockopt.runs.config import PathLike
+from flockopt.runs.cli import overviews
+from flockopt.runs.config import checked_seed
 from flockopt.runs.errors import FlockoptError, InputError, brief
-from flockopt.runs.files.schema import Schema, validate
 from flockopt.runs.files.trajectory import write_long_table, write_npz
-from flockopt.runs.overrides import blame_caller
-from flockopt.runs.settings import Seed
+from flockopt.runs.overrides import PathLike, blame_caller
+from flockopt.runs.report.page import write_page
+from flockopt.runs.report.scene import stage
 from flockopt.runs.subject import find_subject
 from flockopt.runs.survey import Survey
 from flockopt.runs.targets.building import check_genomes
+from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.batch import trial_error
 
-_ENDINGS = (".csv", ".npz")
+_ENDINGS = (".gif", ".html", ".csv", ".npz")
 _MOST_KEPT = 50_000_000
-
-
-class _Seed(Schema):
-    seed: Seed
 
 
 def simulate(
@@ -42,8 +41,8 @@ def simulate(
 
     `genome` is a genome file, a run folder, an MLflow run id or a config.
     """
-    seed = validate(_Seed, {"seed": seed or 0}, blame_caller).seed
-    path = None if out is None else new_file(out, _ENDINGS)
+    seed = checked_seed(seed)
+    path = None if out is None else _new_file(out)
     target, genes, _, _ = find_subject(genome, model, weights, plugin, tracking_uri).changed(set)
     check_genomes(target, [genes], 1, blame_caller)
     values = target.values(genes)
@@ -71,21 +70,43 @@ def simulate(
     except Exception as error:
         what = f"raised {type(error).__name__}: {brief(error)}"
         raise trial_error(target, genes, seed, what) from None
-    if path and path.suffix.lower() == ".npz":
-        write_npz(path, joined(kept), result)
-    elif path:
-        write_long_table(path, joined(kept))
-    return result | {
-        "measures": survey.arranged(found),
-        "units": survey.units,
-        "out": path and str(path),
-    }
+    about = dict(result)
+    result |= {"measures": survey.arranged(found), "units": survey.units, "out": None}
+    if path:
+        _save(path, joined(kept), target, genes, about, overviews.flight(result))
+    return result | {"out": path and str(path)}
 
 
-def new_file(out: PathLike, endings: Sequence[str]) -> Path:
+def _save(
+    path: Path,
+    flock: Trajectory,
+    target: Target,
+    genome: Genome,
+    about: Mapping[str, Any],
+    summary: str,
+) -> None:
+    ending = path.suffix.lower()
+    if ending == ".npz":
+        write_npz(path, flock, about)
+    elif ending == ".csv":
+        write_long_table(path, flock)
+    elif ending == ".gif":
+        from flockopt.runs.report.gif import write_gif
+
+        write_gif(path, stage(flock))
+    else:
+        from flockopt.runs.report.sections import flight_sections
+
+        sections = flight_sections(target, genome, [flock])
+        write_page(path, f"A flight of the {target.model} flock", summary, stage(flock), sections)
+
+
+def _new_file(out: PathLike) -> Path:
     path = Path(out).expanduser()
-    if path.suffix.lower() not in endings:
-        raise InputError(f"Cannot tell what to write to '{out}'. End it in {' or '.join(endings)}.")
+    if path.suffix.lower() not in _ENDINGS:
+        raise InputError(
+            f"Cannot tell what to write to '{out}'. End it in {' or '.join(_ENDINGS)}."
+        )
     if os.path.lexists(path):
         raise InputError(f"{path} exists, and is never overwritten. Choose another name.")
     return path

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from flockopt.optim.trials import Genome
-from flockopt.runs.config import PathLike, read_config, with_file_read
+from flockopt.runs.config import read_config, with_file_read
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.folder import GENOME, RunFolder, resume_command
 from flockopt.runs.files.genome import GenomeFile, read_genome
 from flockopt.runs.files.schema import validate
 from flockopt.runs.files.text import Document
-from flockopt.runs.overrides import blame_caller, folded, full_name, merged, plain
+from flockopt.runs.overrides import PathLike, blame_caller, folded, full_name, merged, plain
 from flockopt.runs.settings import TargetSettings, WinnerSettings
 from flockopt.runs.targets.building import build_target, checked_values, spelt_out
 from flockopt.runs.targets.plugins import from_files, have_changed, require_files

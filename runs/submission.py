@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from flockopt.runs.config import PathLike, as_toml, load_config, load_placement
+from flockopt.runs.config import as_toml, load_config, load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.folder import CONFIG, HOME, PLUGINS, folder_name
+from flockopt.runs.overrides import PathLike, paths
 from flockopt.runs.secrets import without_secrets
 from flockopt.runs.settings import Placement
 from flockopt.runs.targets.plugins import ENTRY_POINTS, Plugin, from_files
@@ -30,6 +31,7 @@ def submit(
     generations: int | None = None,
     population: int | None = None,
     set: Mapping[str, object] | None = None,
+    data: Sequence[PathLike] = (),
     plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
@@ -41,8 +43,14 @@ def submit(
 
     Paths are the cluster's, except for `config`. `resume` is a run folder or an MLflow run id.
     """
-    search = {"model": model, "algorithm": algorithm, "seed": seed, "search.population": population}
-    where = {
+    search: dict[str, object] = {
+        "model": model,
+        "algorithm": algorithm,
+        "seed": seed,
+        "search.population": population,
+    }
+    search["data.files"] = paths(data) or None
+    where: dict[str, object] = {
         "out": out,
         "tracking_uri": tracking_uri,
         "experiment": experiment,

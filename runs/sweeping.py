@@ -12,12 +12,13 @@ import numpy as np
 from flockopt.optim.summary import rate, summarise
 from flockopt.optim.trials import Genome, Request, Stream, derive_seeds
 from flockopt.runs.assessment import describe, estimate_details, score_name
-from flockopt.runs.config import Asked, PathLike, read_config
+from flockopt.runs.config import Asked, read_config
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.atomic import write_text
 from flockopt.runs.files.folder import HOME, RunFolder, folder_name
 from flockopt.runs.files.history import write_csv
 from flockopt.runs.files.schema import validate
+from flockopt.runs.overrides import PathLike
 from flockopt.runs.provenance import versions
 from flockopt.runs.settings import Config
 from flockopt.runs.sweep_design import design, read_axes

@@ -36,7 +36,15 @@ def shared_parameters(density: float, speed: float) -> tuple[Parameter, ...]:
 
 
 def space(values: Values) -> Space:
-    return Space(3, None, "m", "s", values.get("visual_range"), start_radius(values))
+    return Space(
+        3,
+        None,
+        "m",
+        "s",
+        values["frame_interval"],
+        values.get("visual_range"),
+        start_radius(values),
+    )
 
 
 def default_target(weights: tuple[str, ...]) -> dict[str, Any]:

@@ -137,7 +137,9 @@ PIGEON = Model(
         *shared_parameters(birds=100, settle=0, observe=1000),
     ),
     simulate=_simulate,
-    space=lambda v: Space(2, None, "m", "s", attraction_range(v["curves"]), v["start_radius"]),
+    space=lambda v: Space(
+        2, None, "m", "s", _STEP_TIME, attraction_range(v["curves"]), v["start_radius"]
+    ),
     check=_check,
     target={  # Which pigeons mill hardest without splitting?
         "genes": {

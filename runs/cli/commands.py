@@ -48,6 +48,13 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @options.changes
 @options.measure
 @options.plugin
+@click.option(
+    "--report",
+    is_flag=False,
+    flag_value="",
+    metavar="[PATH]",
+    help="Write a report, to a .html file or a folder. [default: one in flockopt-runs]",
+)
 @options.tracking_uri
 @options.placement
 @options.as_json
@@ -110,7 +117,7 @@ def models(as_json: bool, **arguments: Any) -> None:
 @options.changes
 @options.measure
 @options.plugin
-@click.option("--out", metavar="FILE", help="Save the flight as .csv or .npz.")
+@click.option("--out", metavar="FILE", help="Save the flight as .gif, .html, .csv or .npz.")
 @options.tracking_uri
 @options.as_json
 def simulate(as_json: bool, **arguments: Any) -> None:
@@ -147,6 +154,51 @@ def simulate(as_json: bool, **arguments: Any) -> None:
 def sweep(as_json: bool, **arguments: Any) -> None:
     """Map measures over a grid or a Sobol sample of parameters."""
     _show(runs.sweep(**arguments), as_json, overviews.sweep)
+
+
+@flockopt.command()
+@click.argument("files", nargs=-1, required=True)
+@click.option(
+    "--columns",
+    metavar="ROLES",
+    help="As time,id,x,y,z or time=T,id=BIRD,x=E,y=N. [default: guessed]",
+)
+@click.option("--variable", metavar="NAME", help="The array to read from a .mat or .npz file.")
+@click.option("--fps", type=float, help="Frames a second, whatever the file says.")
+@click.option(
+    "--time-unit", metavar="UNIT", help="Of the file's times: s, cs, ms, us, ns, min, h or frame."
+)
+@click.option("--length-unit", metavar="UNIT", help="Of its lengths: m, cm, mm, um, km, px or deg.")
+@click.option(
+    "--scale", type=float, metavar="METRES", help="Convert lengths, at this many metres each."
+)
+@click.option("--start", type=float, metavar="TIME", help="The first time, as the file writes it.")
+@click.option("--stop", type=float, metavar="TIME", help="The last time.")
+@options.changes
+@options.measure
+@options.plugin
+@options.as_json
+def measure(as_json: bool, **arguments: Any) -> None:
+    """Measure tracked animals, or a saved flight.
+
+    FILES are one flock: tables, .npy, .npz or .mat files, or a folder of them.
+    """
+    _show(runs.measure(**arguments), as_json, overviews.recording)
+
+
+@flockopt.command()
+@click.argument("name", required=False)
+@click.option("--quick", is_flag=True, help="Use fewer trials and points.")
+@click.option("--seed", type=int, help="[default: 0]")
+@options.new_folder
+@options.placement
+@options.as_json
+def reproduce(as_json: bool, **arguments: Any) -> None:
+    """Recompute published results, beside their published values.
+
+    NAME is makiguchi, dore, dieck-kattas or brown, or one result such as makiguchi-fig3.
+    """
+    _show(runs.reproduce(**arguments), as_json, overviews.studies)
 
 
 @flockopt.command()

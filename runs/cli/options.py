@@ -112,6 +112,9 @@ search = _together(
     ),
     click.option("--population", type=int, help="Genomes in a generation. [default: 10]"),
     changes,
+    click.option(
+        "--data", multiple=True, metavar="PATH", help="Tracking files, or their folder, to match."
+    ),
     plugin,
     new_folder,
     tracking_uri,

@@ -1,4 +1,4 @@
-"""The text of `models`, `simulate` and `sweep`."""
+"""The text of `models`, `simulate`, `measure`, `sweep` and `reproduce`."""
 
 from flockopt.runs.cli.cells import Result, aim, interval, limits, number, table, with_unit
 
@@ -45,6 +45,54 @@ def flight(result: Result) -> str:
     size = f"{result['animals']:,} birds in {result['frames']:,} frames"
     saved = f"\n\nSaved {result['out']}" if result["out"] else ""
     return f"{result['model']}{genes}, seed {result['seed']}: {size}\n\n{table(rows)}{saved}"
+
+
+def recording(result: Result) -> str:
+    found, intervals = result["measures"], result["intervals"]
+
+    def estimate(value: float | None, spread: Result | None) -> str:
+        return interval({"mean": value, **spread}) if spread else number(value)
+
+    rows = [["Over frames, with 95% intervals", "", ""]]
+    for name, value in found.items():
+        median = result["medians"].get(name)
+        more = "" if median is None else f"median {number(median)}"
+        if name != "gamma":
+            rows.append(
+                [
+                    f"  {with_unit(name, result['units'].get(name))}",
+                    estimate(value, intervals[name]),
+                    more,
+                ]
+            )
+    span = f"{result['start']:.10g} to {result['stop']:.10g} {result['time_unit']}"
+    parts = [
+        f"{result['animals']:,} animals in {result['dimensions']}D, at most "
+        f"{result['most_at_once']:,} at once; "
+        f"{result['frames']:,} frames, from {span}.",
+        table(rows),
+    ]
+    if any(value is not None for value in found.get("gamma", ())):
+        orders = enumerate(
+            zip(found["gamma"], intervals["gamma"], result["gamma_uniform"], strict=True), 1
+        )
+        rows = [
+            [f"  γ({n})", estimate(x, spread), number(even)]
+            for n, (x, spread, even) in orders
+            if x is not None
+        ]
+        parts.append(table([["", "these animals", "uniform points in the same shape"], *rows]))
+    return "\n\n".join(parts)
+
+
+def studies(result: Result) -> str:
+    rows = [["", "published", "ours", "verdict"]]
+    for name, study in result["studies"].items():
+        rows.append([name, "", "", ""])
+        for claim in study["claims"]:
+            verdict = claim["verdict"] + f" (rule: {claim['rule']})" * bool(claim["rule"])
+            rows.append([f"  {claim['what']}", claim["published"], claim["ours"], verdict])
+    return f"{table(rows)}\n\nThe figures are in {result['run_dir']}"
 
 
 def cell(value: float | list[float | None] | None) -> str:

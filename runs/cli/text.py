@@ -9,21 +9,37 @@ from flockopt.runs.cli.cells import Result, aim, interval, limits, number, table
 
 
 def evaluation(result: Result) -> str:
-    parts = [_weights(result), _trials(result, "trials"), _orders(result), _verdict(result)]
+    parts = [summary(result)]
+    if result["report"]:
+        parts.append(f"The report is {result['report']}")
     if result["reproduced"]:
         parts.append("These are exactly the stored numbers.")
     return "\n\n".join(filter(None, parts))
 
 
 def search(result: Result) -> str:
-    own = (
+    return "\n\n".join([_finalists(result), summary(result), _next_steps(result)])
+
+
+def summary(result: Result) -> str:
+    """The flock and its scores, as both the terminal and the report give them."""
+    is_search = "finalists" in result
+    parts = [_weights(result), _trials(result, "unseen trials" if is_search else "trials")]
+    parts += [_own_score(result)] if is_search else []
+    parts += [
+        _orders(result),
+        _fit(result),
+        _verdict(result) + (_choice(result) if is_search else ""),
+    ]
+    return "\n\n".join(filter(None, parts))
+
+
+def _own_score(result: Result) -> str:
+    return (
         f"The search itself scored it {number(result['search_score'])}, and used "
         f"{result['search_trials']:,} trials in all. Quote the unseen score:\n"
         "the best of many noisy scores tends to be too good."
     )
-    parts = [_finalists(result), _weights(result), _trials(result, "unseen trials"), own]
-    parts += [_orders(result), _verdict(result) + _choice(result), _next_steps(result)]
-    return "\n\n".join(filter(None, parts))
 
 
 def job(result: Result) -> str:
@@ -40,7 +56,7 @@ def _weights(result: Result) -> str:
         for name, value in result["weights"].items()
     ]
     header = [title, "raw", "scaled"] if scaled else [title, "", ""]
-    bounds = "".join(f"; {name} unless {limits(x)}" for name, x in result["constraints"].items())
+    bounds = "".join(f", with {limits(each)}" for each in result["constraints"].values())
     return f"Target: {aim(result['objective'])}{bounds}.\n\n{table([header, *rows])}"
 
 
@@ -53,7 +69,8 @@ def _trials(result: Result, kind: str) -> str:
     name = with_unit(result["score_name"], result["units"].get(scored))
     rows = [[f"  {name}", *(interval(column["score"]) for column in columns)]]
     for name in result["violations"]:
-        rows.append([f"  {name}", *(_rate(column["violations"][name]) for column in columns)])
+        label = f"{name} out of bounds" if name in result["measures"] else name
+        rows.append([f"  {label}", *(_rate(column["violations"][name]) for column in columns)])
     goals = result["objective"].get("match", {})
     for name, found in result["measures"].items():
         goal = f"   goal {goals[name]['value']:.6g}" if name in goals else ""
@@ -75,6 +92,20 @@ def _orders(result: Result) -> str:
         f"average ({'inside the sphere' if in_sphere else 'the whole flock'}). "
         f"Isotropy gives {1 / result['dimensions']:.3f}."
     )
+
+
+def _fit(result: Result) -> str:
+    judged = {name: each for name, each in result["fit"].items() if each["matches"] is not None}
+    misses = [
+        f"{name} cannot be measured"
+        if each["miss"] is None
+        else f"{name} is off by {each['miss']:+.3g}, or {abs(each['errors']):.1f} standard errors"
+        for name, each in judged.items()
+        if not each["matches"]
+    ]
+    if misses:
+        return f"It does NOT match its goals: {'; '.join(misses)}."
+    return "It matches: every mean is within two standard errors of its goal." if judged else ""
 
 
 def _verdict(result: Result) -> str:
@@ -122,6 +153,7 @@ def _next_steps(result: Result) -> str:
         [
             ["MLflow run", result["mlflow_run_id"]],
             ["Evaluate again", f"{_program()} evaluate {shlex.quote(str(folder))}{plugins}"],
+            *[["Report", str(folder / "report.html")]] * bool(result["report"]),
             ["Open the UI", f"{_program()} ui --tracking-uri {shlex.quote(uri)}"],
         ]
     )

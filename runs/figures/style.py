@@ -1,5 +1,6 @@
 """What all figures share."""
 
+import io
 import math
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,18 @@ def label(name: str, unit: str = "") -> str:
     return (f"{name} ({unit})" if unit else name).replace("$", r"\$")
 
 
+def band(axes: Any, x: Any, mean: Any, margin: Any, colour: str = BLUE, **line: Any) -> None:
+    """A line, with an interval round it."""
+    axes.plot(x, mean, color=colour, **{"marker": "o", "markersize": 3} | line)
+    axes.fill_between(x, mean - margin, mean + margin, color=colour, alpha=0.2, linewidth=0)
+
+
+def png(figure: Figure) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=DPI)
+    return file.getvalue()
+
+
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as partial:
-        figure.savefig(partial, format="png", dpi=DPI)
+        partial.write_bytes(png(figure))

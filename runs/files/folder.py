@@ -30,7 +30,7 @@ HOME = Path("flockopt-runs")
 RUN_VERSION = 1
 RUN, CONFIG, GENOME, CHECKPOINTS = "run.json", "config.toml", "genome.json", "checkpoints"
 GENOMES, GENERATIONS, FIGURE = "genomes.csv", "generations.csv", "progress.png"
-PLUGINS = "plugins"
+PLUGINS, REPORT, FIGURES = "plugins", "report.html", "figures"
 _LOCK = ".lock"
 
 

@@ -173,6 +173,8 @@ def _objective(asked: ObjectiveSettings, blame: Blame) -> Objective:
     if sum(each is not None for _, each in asked) != 1:
         raise blame(["objective"], "the objective needs one of maximise, minimise and match.")
     if asked.match:
+        if len({goal.error is None for goal in asked.match.values()}) > 1:
+            raise blame(["objective", "match"], "give every goal an error, or none of them.")
         goals = tuple(Goal(name, g.value, g.error) for name, g in sorted(asked.match.items()))
         return Objective("match", tuple(goal.measure for goal in goals), goals)
     if asked.maximise is not None:

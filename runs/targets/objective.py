@@ -12,7 +12,8 @@ from flockopt.models.parameters import Values
 class Goal:
     measure: str
     value: float
-    error: float
+    #: Its standard error, if that is known.
+    error: float | None
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,9 @@ class Objective:
             return None
         if not self.goals:
             return values[0]
-        misses = [(x - goal.value) / goal.error for x, goal in zip(values, self.goals, strict=True)]
+        misses = [
+            (x - goal.value) / (goal.error or 1) for x, goal in zip(values, self.goals, strict=True)
+        ]
         return math.sqrt(math.fsum(miss * miss for miss in misses) / len(misses))
 
 

@@ -24,6 +24,7 @@ from typing import TypeAlias
 from platformdirs import user_cache_path
 
 from flockopt.runs.errors import InputError, brief
+from flockopt.runs.overrides import PathLike, paths
 
 Sources: TypeAlias = tuple[tuple[str, bytes], ...]
 
@@ -57,9 +58,9 @@ class Plugin:
                 partial.replace(path)
 
 
-def from_files(paths: Sequence[str | os.PathLike[str]], base: Path = Path()) -> tuple[Plugin, ...]:
+def from_files(files: Sequence[PathLike], base: Path = Path()) -> tuple[Plugin, ...]:
     found = []
-    for given in [paths] if isinstance(paths, str | os.PathLike) else paths:
+    for given in paths(files):
         path = base / Path(given).expanduser()
         if path.suffix.lower() != ".py":
             raise InputError(f"The plugin {path} is not a Python file. Give one that ends in .py.")

@@ -142,6 +142,9 @@ class Mirror:
     def _copy_winner(self, result: Mapping[str, Any]) -> None:
         genomes = sorted(path.name for path in self._folder.path.glob("genome*.json"))
         self._upload(names.GENOMES, names.GENERATIONS, names.FIGURE, *genomes)
+        if result["report"]:
+            self._upload(names.REPORT)
+            self._client.log_artifact(self._id, str(self._folder / names.FIGURES))
         # The runs table shows a metric's latest step, which is then that of the longest search.
         step = self._run.settings.search.generations
         if step not in self._steps(entries.WINNER_MARK):

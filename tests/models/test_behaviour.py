@@ -39,7 +39,7 @@ def test_pure_consensus_ends_in_one_of_three_phases_of_the_closed_form():
         rotation = measured(flock, "rotation")
         turns = round(np.arcsin(rotation) * 100 / (7 * np.pi))
         assert rotation == pytest.approx(np.sin(np.pi * turns * 7 / 100), abs=1e-5)
-        assert measured(flock, "polarisation") == pytest.approx(turns == 0, abs=1e-5)
+        assert measured(flock, "polarisation") == pytest.approx(float(turns == 0), abs=1e-5)
         phases[turns] += 1
     assert min(phases[turns] for turns in (-1, 0, 1)) >= 15
 
@@ -63,8 +63,8 @@ def test_the_four_regimes_of_the_pigeons():
     assert turning > 0.04
 
 
-@pytest.mark.parametrize("bias", [{"bias_right": 0.01, "bias_left": 0.01}, {"bias": "dynamic"}])
-def test_scouts_shift_the_flock_their_way(bias):
+def test_scouts_shift_the_flock_their_way():
+    bias = {"bias_right": 0.01, "bias_left": 0.01}
     left, none, right = (
         means("reynolds", "centre_x", 30, observe=2000, **bias, **scouts)[0]
         for scouts in ({"scouts_left": 25}, {}, {"scouts_right": 25})

@@ -1,6 +1,7 @@
 """What must be true of every model, a user's own included."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -103,8 +104,10 @@ def test_it_is_searched_resumed_and_evaluated(name, store):
     small = {"search.trials": 1, "choice_trials": 2, "report_trials": 3, "endurance_trials": 1}
     small |= {"initial_max": 1e9, "sharpen_after": 1}
     plugin = {"plugin": [PREDATOR.replace(".toml", ".py")] * (name == "predator"), "serial": True}
+    small["report"] = False
     runs.optimize(config, set=changes | small, generations=1, population=3, out="a", serial=True)
     resumed = runs.resume("a", generations=2, **plugin)
     again = runs.optimize("a/config.toml", serial=True)
     assert (again["weights"], again["score"]) == (resumed["weights"], resumed["score"])
-    assert runs.evaluate(resumed["mlflow_run_id"], **plugin)["reproduced"]
+    assert runs.evaluate(resumed["mlflow_run_id"], report="r", **plugin)["reproduced"]
+    assert len(list(Path("r/figures").iterdir())) == 4

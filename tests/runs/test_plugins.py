@@ -10,6 +10,7 @@ from support.commands import TESTS, flockopt
 from support.plugins import EXAMPLE
 
 SMALL = {"birds": 8, "observe": 10, "choice_trials": 2, "report_trials": 2, "endurance_trials": 1}
+SMALL["report"] = False
 MEASURE = """
 from flockopt.metrics import Measure
 MINE = Measure(name="mine", help="", take=lambda flock, values: {})

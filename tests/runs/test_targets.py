@@ -12,6 +12,7 @@ from flockopt.runs.config import load_config
 from support.searches import history
 
 QUICK = {"choice_trials": 10, "report_trials": 20, "endurance_trials": 2, "search.trials": 2}
+QUICK["report"] = False
 CURVES = "separation,change,speed\n0,6,14\n10,2.5,\n20,0,16\n300,-6.5,13\n"
 
 
@@ -22,7 +23,7 @@ def target_of(config, **changes):
 
 def test_a_search_matches_a_measure_and_mlflow_sees_it_fall(store):
     changes = {"match.polarisation": 0.5, "settle": 150, "observe": 50, **QUICK}
-    result = runs.optimize(model="vicsek", set=changes, generations=10, serial=True)
+    result = runs.optimize(model="vicsek", set=changes, generations=10, population=25, serial=True)
     assert result["weights"]["noise"] == pytest.approx(3.05, abs=0.25)
     assert result["measures"]["polarisation"]["mean"] == pytest.approx(0.5, abs=0.06)
     assert "goal 0.5" in text.search(result)

@@ -1,0 +1,1 @@
+"""Tracking files of real animals, from their many layouts to one `Trajectory`."""

@@ -1,0 +1,39 @@
+"""From a file's own numbers to seconds and lengths."""
+
+import numpy as np
+
+from flockopt.models.trajectory import Reals
+from flockopt.runs.errors import InputError
+
+# The WGS 84 ellipsoid: its equatorial radius, and its eccentricity squared.
+_RADIUS, _SQUASH = 6_378_137.0, 6.69437999014e-3
+
+
+def refuse_if_degrees(positions: Reals) -> None:
+    """A small patch far from the origin, within the bounds of the globe, is likely on it."""
+    flat = positions[:, :2]
+    extent, distance = np.ptp(flat, axis=0).max(), np.abs(flat).min(axis=0)
+    if extent < 1 and max(5, 20 * extent) < distance.max() <= 180 and distance.min() <= 90:
+        raise InputError(
+            "These positions look like longitude and latitude. If they are, name them lon and lat "
+            "in --columns, and they are projected. If not, give --length-unit."
+        )
+
+
+def projected(positions: Reals) -> Reals:
+    """Metres east and north, on the plane that touches the Earth at the tracks' middle."""
+    if np.abs(positions[:, 1]).max() > 90 or np.abs(positions[:, 0]).max() > 360:
+        raise InputError("A latitude is beyond 90° or a longitude beyond 360°. Check --columns.")
+    lon, lat = np.radians(positions[:, :2]).T
+    lon = lon - np.angle(np.exp(1j * lon).sum())
+    middle = np.median(lat)
+    normal = _RADIUS / np.sqrt(1 - _SQUASH * np.sin(lat) ** 2)
+    out, east = normal * np.cos(lat) * np.cos(lon), normal * np.cos(lat) * np.sin(lon)
+    north = normal * (1 - _SQUASH) * np.sin(lat) * np.cos(middle) - out * np.sin(middle)
+    north -= np.median(north)
+    if np.hypot(east, north).max() > 5e5:
+        raise InputError(
+            "These tracks reach over 500 km from their middle, too far for one flat map. Take a "
+            "part with --start and --stop, or remove false fixes."
+        )
+    return np.column_stack([east, north, positions[:, 2:]])

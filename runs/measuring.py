@@ -29,6 +29,8 @@ from flockopt.runs.tracks.reading import read_tracks
 log = logging.getLogger(__name__)
 
 _FEW_BIRDS = 20
+# For the others, an interval is cut off at 0.
+_SIGNED = ("rotation", "centre_x", "directional_correlation")
 _UNIFORM_FRAMES, _UNIFORM_POSITIONS = 3000, 400_000
 # Stands for the animals, which have no parameters of their own.
 _TRACKED = Model(name="tracked", help="", parameters=(), simulate=lambda values, seed: ())
@@ -108,7 +110,10 @@ def estimates(
             and (spread := uncertainty(survey.measures[name], rows))
         ):
             intervals[name] = {
-                "low": value - spread.margin,
+                "low": max(
+                    value - spread.margin,
+                    0.0 if np.nanmin(rows) >= 0 and name not in _SIGNED else -math.inf,
+                ),
                 "high": value + spread.margin,
                 "error": spread.error,
                 "frames": len(measured(rows)),

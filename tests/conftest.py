@@ -43,7 +43,9 @@ def shared(tmp_path_factory):
             Store(f"sqlite:///{folder}/mlflow.db", create=True)
             shutil.copy(folder / "mlflow.db", folder / "empty.db")
             store = str(folder / "mlflow.db")
-            result = runs.optimize(SMALL, serial=True, out=folder / "run", tracking_uri=store)
+            result = runs.optimize(
+                SMALL, set={"report": True}, serial=True, out=folder / "run", tracking_uri=store
+            )
             (folder / "result.json").write_text(json.dumps(result))
     return folder
 

@@ -10,7 +10,7 @@ const [canvas, button, slider, clock] = ["replay", "pause", "frame", "clock"].ma
 const pen = canvas.getContext("2d");
 const half = canvas.width / 2;
 const size = half * Math.min(0.04, Math.max(0.012, 0.4 / Math.sqrt(birds)));
-let [frame, yaw, tilt, last] = [0, 0, 0.5, null];
+let [frame, yaw, tilt, last] = [0, 0.6, 0.5, null];
 let playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 // To the right, down the screen, and towards the viewer.

@@ -60,7 +60,8 @@ def stage(flock: Trajectory) -> Scene:
         caption += "The box is periodic."
     else:
         middle = np.median(positions, axis=1, keepdims=True)
-        half = 1.3 * float(np.quantile(np.linalg.norm(positions - middle, axis=2), 0.9)) or 1.0
+        usual, far = np.quantile(np.linalg.norm(positions - middle, axis=2), [0.5, 0.9])
+        half = float(min(3 * usual, 1.3 * far)) or 1.0  # Stragglers may leave the view.
         low, high = np.quantile(positions, [0.001, 0.999], axis=(0, 1))
         if (high - low).max() < 8 * half and space.dimensions == 2:
             middle, half = (low + high) / 2, 0.53 * float((high - low).max()) or 1.0

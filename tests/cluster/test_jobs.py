@@ -61,7 +61,7 @@ def test_plugins_reach_a_job_and_its_workers_without_an_install(head, store):
     )
     small = [f"--set={name}_trials=2" for name in ("choice", "report", "endurance")]
     small += ["--model=predator", "--set=genes.fear.low=1", "--set=genes.fear.high=2", *TINY]
-    small += ["--plugin=extra.py", "--set=measures=seven", "--generations=0"]
+    small += ["--plugin=extra.py", "--set=measures=seven", "--generations=0", "--set=report=false"]
     inside = head.inside | {"env": head.inside["env"] | installed_predator()}
     job = flockopt("submit", *small, ADDRESS, "--tracking-uri", store, "--json", **inside).json
     assert "7.000 (7.000 to 7.000)" in as_printed(head, job["follow"])

@@ -16,7 +16,7 @@ def genome(undisturbed):
 def test_a_file_a_folder_and_a_run_id_give_the_stored_numbers(undisturbed, genome):
     for source in (genome, genome.parent, undisturbed["mlflow_run_id"]):
         result = runs.evaluate(source, tracking_uri=undisturbed["tracking_uri"], serial=True)
-        assert result.pop("reproduced") is True
+        assert (result.pop("reproduced"), result.pop("report")) == (True, None)
         assert result == {key: undisturbed[key] for key in result}
 
 

@@ -32,7 +32,7 @@ def stored(request):
 def assert_same(found, stored):
     """Later releases may add keys, and scipy may move an interval's last digits."""
     if isinstance(stored, dict):
-        for key in stored.keys() - {"run_dir", "mlflow_run_id"}:
+        for key in stored.keys() - {"run_dir", "mlflow_run_id", "report"}:
             assert_same(found[key], stored[key])
     elif isinstance(stored, list):
         for pair in zip(found, stored, strict=True):

@@ -51,7 +51,9 @@ def test_the_seed_decides_the_search(undisturbed, store):
 
 
 def test_the_saved_config_repeats_the_run(undisturbed, store):
-    again = runs.optimize(Path(undisturbed["run_dir"], "config.toml"), serial=True)
+    again = runs.optimize(
+        Path(undisturbed["run_dir"], "config.toml"), set={"report": False}, serial=True
+    )
     assert essence(again) == essence(undisturbed)
 
 
@@ -82,7 +84,7 @@ def test_mlflow_holds_every_generation_and_the_winner(undisturbed):
     assert data.metrics["winner_break_up_rate"] == undisturbed["violations"]["break_up"]["rate"]
     assert data.metrics["trials_per_second"] > 0
     assert (data.params["birds"], data.params["seed"]) == ("60", "3")
-    for name in ("config.toml", "genome.json", "genomes.csv", "progress.png"):
+    for name in ("config.toml", "genome.json", "genomes.csv", "progress.png", "report.html"):
         copy = Path(client.download_artifacts(run_id, name, "."))
         assert copy.read_bytes() == (folder / name).read_bytes()
     assert imread("progress.png").std() > 0.05
@@ -102,6 +104,7 @@ def test_it_says_when_no_finalist_holds(store):
         "separation": 0.05,
         "search.trials": 1,
         "initial_max": 1,
+        "report": False,
         "choice_trials": 3,
         "report_trials": 3,
         "endurance_trials": 3,

@@ -11,7 +11,7 @@ from support.commands import Command, all_gone
 from support.servers import free_port
 
 
-def test_the_printed_link_shows_the_runs_and_their_weights(undisturbed):
+def test_the_printed_link_shows_the_runs_their_weights_and_a_live_report(undisturbed):
     store = undisturbed["tracking_uri"]
     with (
         browser_page() as page,
@@ -24,6 +24,11 @@ def test_the_printed_link_shows_the_runs_and_their_weights(undisturbed):
             expect(header).to_be_visible(timeout=60_000)
             column = header.get_attribute("col-id")
             expect(page.locator(f'[role=gridcell][col-id="{column}"]')).to_have_text(str(weight))
+        runs_page, run_id = ui.out.partition("?")[0], undisturbed["mlflow_run_id"]
+        page.goto(f"{runs_page}/{run_id}/artifacts/report.html")
+        clock = page.frame_locator("iframe").locator("output")
+        expect(clock).to_contain_text("t = ", timeout=60_000)
+        expect(clock).not_to_have_text(clock.inner_text())
         family = ui.family()
         sockets = [each for process in family for each in process.net_connections()]
         assert {s.laddr.ip for s in sockets if s.status == psutil.CONN_LISTEN} == {"127.0.0.1"}

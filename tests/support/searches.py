@@ -8,7 +8,7 @@ from support.commands import TESTS
 
 SMALL = str(TESTS / "support" / "small.toml")
 GENERATIONS = 8
-_PLACES = ("run_dir", "mlflow_run_id", "tracking_uri")
+_PLACES = ("run_dir", "mlflow_run_id", "tracking_uri", "report")
 
 
 def essence(result):

@@ -1,0 +1,61 @@
+from pathlib import Path
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from flockopt import runs
+
+from support.browser import browser_page
+
+PICTURE = "canvas => canvas.toDataURL()"
+
+
+def test_the_page_stands_alone_and_its_replay_pauses_and_turns(undisturbed):
+    page_file = Path(undisturbed["report"])
+    assert page_file.stat().st_size < 5e6
+    assert len(list(page_file.with_name("figures").glob("*.png"))) == 4
+    with browser_page() as page:
+        problems, fetched = [], []
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("request", lambda request: fetched.append(request.url))
+        page.goto(page_file.as_uri())
+        canvas, clock = page.locator("canvas"), page.locator("output")
+        expect(clock).not_to_have_text(clock.inner_text())
+        page.get_by_role("button", name="Pause").click()
+        still = canvas.evaluate(PICTURE)
+        page.wait_for_timeout(300)
+        assert canvas.evaluate(PICTURE) == still
+        canvas.hover()
+        page.mouse.down()
+        page.mouse.move(700, 300, steps=3)
+        assert canvas.evaluate(PICTURE) != still
+        assert f"{undisturbed['score']['mean']:.3f}" in page.locator("pre").inner_text()
+        assert all(page.locator("img").evaluate_all("all => all.map(each => each.naturalWidth)"))
+        assert (problems, fetched) == ([], [page_file.as_uri()])
+
+
+def test_a_users_text_stays_text():
+    Path("mine.py").write_text(
+        "from flockopt.metrics import Measure\n"
+        "M = Measure(name='mine', help='', unit='<b>$x^$</b>', take=lambda f, v: f.times)"
+    )
+    options = {"plugin": ["mine.py"], "measure": ["mine"], "trials": 1, "serial": True}
+    runs.evaluate(model="vicsek", set={"birds": 10}, report="r.html", **options)
+    assert "&lt;b&gt;$x^$" in Path("r.html").read_text()
+    assert "<b>" not in Path("r.html").read_text()
+    assert Path("r-figures/order.png").exists()
+    with pytest.raises(runs.InputError, match="never overwritten"):
+        runs.evaluate(model="vicsek", report="r.html", **options)
+
+
+def test_simulate_writes_a_gif_and_a_page_that_stays_small():
+    runs.simulate(set={"observe": 1, "birds": 20}, out="f.gif")
+    with Image.open("f.gif") as gif:
+        assert (gif.n_frames, gif.info["duration"]) == (10, 100)
+        assert gif.convert("L").getextrema()[0] < 100
+    large = {"birds": 3000, "settle": 0, "observe": 300}
+    runs.simulate(model="consensus", set=large, measure=["speed"], out="f.html")
+    assert 1e6 < Path("f.html").stat().st_size < 5e6
+    runs.simulate(set={"birds": 10, "observe": 0.2}, out="tiny.html")
+    assert "Structure" in Path("tiny.html").read_text()

@@ -19,11 +19,8 @@ lint: .venv/.development build/links
 	PYTHONPATH=build/links $(BIN)/lint-imports --no-cache
 
 bench: .venv/.runtime
-	$(BIN)/python benchmarks/trial.py
-	$(BIN)/python benchmarks/workers.py
-	$(BIN)/python benchmarks/search.py
-	$(BIN)/python benchmarks/scale.py
-	$(BIN)/python benchmarks/dispatch.py
+	set -e; for name in trial workers search targets reading scale dispatch; do \
+		$(BIN)/python benchmarks/$$name.py; done
 
 tables: .venv/.runtime
 	$(BIN)/python docs/tables.py

@@ -170,7 +170,7 @@ REYNOLDS = Model(
         ),
         Parameter("max_bias", 0.01, "Greatest dynamic bias", "", 0, 1),
         Parameter("bias_increment", 0.00004, "Change of a dynamic bias in a step", "", 0, 1),
-        Parameter("body_length", 1.0, "Two birds closer than this collide", "px", 0, 1e3),
+        Parameter("body_length", 0.5, "Two birds closer than this collide", "px", 0, 1e3),
         *shared_parameters(birds=50, settle=300, observe=300),
     ),
     simulate=_simulate,

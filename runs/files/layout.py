@@ -12,6 +12,7 @@ _NUMBER = re.compile(
     r"[-+\u2212]?(?:(?:\d[\d.,' \u00a0\u202f]*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
 )
 _PLAIN = re.compile(r"[-+\u2212]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I)
+_CELL_ERROR = re.compile("#(?:N/A|[A-Z/0]+[!?])")
 _COMMENT = ("#", "%", "//", "```")
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _SAMPLE = 300
@@ -27,6 +28,8 @@ class Layout(NamedTuple):
     #: The rows, and the line that each stands on.
     rows: list[str]
     lines: list[int]
+    #: Lines among and below the rows that were taken for comments or a footer.
+    skipped: int = 0
 
 
 def cells(line: str, separator: str) -> list[str]:
@@ -97,15 +100,16 @@ def find_layout(text: str, name: str) -> Layout:
         for cell in row
         if _is_number(cell)
     )
+    skipped = sum(bool(line.strip(' \t,;|"')) for line in every[kept[start] :]) - len(used)
     decimal = "," if is_comma and not has_point else "."
     return Layout(
-        separator, decimal, columns, names, [every[n] for n in used], [n + 1 for n in used]
+        separator, decimal, columns, names, [every[n] for n in used], [n + 1 for n in used], skipped
     )
 
 
 def _is_comment(line: str) -> bool:
     start = line.lstrip(' \t"')
-    return start.startswith(_COMMENT) and not start.upper().startswith("#N/A")
+    return start.startswith(_COMMENT) and not _CELL_ERROR.match(start)
 
 
 def _is_number(cell: str) -> bool:

@@ -25,7 +25,7 @@ def phases(lab: Lab) -> Finding:
     figure, axes = panels(2)
     claims = []
     for n, (name, winding) in enumerate(_PHASES.items()):
-        ended = found[windings == winding]
+        ended = found[np.sign(windings) == winding]
         claims.append(
             Claim(
                 f"Starts that end {name}",
@@ -35,12 +35,12 @@ def phases(lab: Lab) -> Finding:
                 "at least one",
             )
         )
-        for example, (row, each) in product(ended[:1], enumerate(axes)):
+        for example, (row, each) in product(found[windings == winding][:1], enumerate(axes)):
             each.plot(example[row], LINES[n], color=COLOURS[n], label=name)
             each.set(xlabel="Step", ylabel=("Alignment", "Rotation (1/step)")[row], xlim=(0, 600))
     axes[0].legend(frameon=False)
     rotation, exact = np.abs(found[np.abs(windings) == 1, 1, -1]).mean(), np.sin(7 * np.pi / 100)
-    what = "Rotation of a turning phase"
+    what = "Rotation when wound once round the ring"
     closed = Claim(
         what,
         f"{exact:.4f}, by closed form",
@@ -76,7 +76,7 @@ def order(lab: Lab) -> Finding:
             xlabel="Step", ylabel="Alignment" if name == "polarisation" else "Rotation (1/step)"
         )
     figure.legend(
-        *axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
     )
     return Finding(
         [

@@ -143,7 +143,9 @@ def figure_9(lab: Lab) -> Finding:
             label=case,
         )
         axes[row].set(xlabel="Step", ylabel=name)
-    axes[0].legend(frameon=False)
+    figure.legend(
+        *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+    )
     trends = [
         (0, 0, "rises"),
         (0, 1, "falls"),

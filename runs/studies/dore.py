@@ -13,7 +13,7 @@ from flockopt.runs.studies.lab import Claim, Finding, Lab, mean_and_margin, near
 _NOISES = np.arange(1, 25) / 4
 _PUBLISHED_NOISE = 4.3
 # Below this, v_a is mostly the floor that a finite flock has without any order.
-_ORDERED = 0.2
+_ORDERED = 0.15
 
 
 def _power_law(x: Reals, order: Reals, side: int) -> Reals:
@@ -89,11 +89,11 @@ def noise(lab: Lab) -> Finding:
 
 def density(lab: Lab) -> Finding:
     """The source gives 500 birds, but not the noise. Ours is 3."""
-    densities = np.geomspace(0.1, 4, 14)
+    densities = np.geomspace(0.1, 4, lab.size(24, 14))
     settings = [
         {"birds": 500, "box": (500 / each) ** 0.5, "noise": 3} for each in densities.tolist()
     ]
-    found = lab.measure("vicsek", "polarisation", settings, lab.size(20, 6))[..., 0]
+    found = lab.measure("vicsek", "polarisation", settings, lab.size(30, 6))[..., 0]
     (scale, critical, delta), margins = _resampled(
         found, lambda order: _power_law(densities, order, 1)
     )

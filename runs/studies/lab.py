@@ -64,6 +64,12 @@ class Lab:
         experiments = [Experiment(measures, (model, names, changes)) for changes in settings]
         return np.array(self.run(experiments, trials), np.float64)
 
+    def evaluate(self, names: str, settings: Sequence[Values]) -> Reals:
+        """The same for the metric model, on the very trials that `flockopt evaluate` would run."""
+        seeds = derive_seeds(self.seed, Stream.RETRIAL, (0,), self.size(400, 100))
+        experiments = [Experiment(measures, ("metric", names, changes)) for changes in settings]
+        return np.array(self.run_on(experiments, [seeds] * len(settings)), np.float64)
+
 
 class Claim(NamedTuple):
     what: str

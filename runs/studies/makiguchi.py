@@ -16,7 +16,7 @@ from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, flight, m
 from flockopt.runs.targets.target import Target
 
 _CASES = {(0.270, 0.640, 1): 0.795, (0.234, 0.699, 1): 0.797, (0.190, 0.895, 1): 0.797}
-_RADII = np.linspace(0.05, 2.5, 50)
+_RADII = np.linspace(0.05, 4, 80)
 _BODY_LENGTH = 0.2
 
 
@@ -32,7 +32,7 @@ def table_2(lab: Lab) -> Finding:
     published = {(1, 0, 0): (0.332, 1), (0, 1, 0): (0.319, 0.1793), (0, 0, 1): (0.347, 0)}
     # The table comes before the paper brings in the sphere, which a crowded flock would defeat.
     settings = [_weights(genome) | {"border": "none"} for genome in published]
-    found = lab.measure("metric", "gamma closest_approach", settings, lab.size(400, 100))
+    found = lab.evaluate("gamma closest_approach", settings)
     gamma, collisions = (
         mean_and_margin(found[..., 0]),
         mean_and_margin((found[..., 1] < _BODY_LENGTH) * 1.0),
@@ -52,7 +52,7 @@ def table_2(lab: Lab) -> Finding:
             near(f"{name} at {_text(g)}", theirs[n], mean[n], margin[n], 0.05)
             for n, g in enumerate(published)
         ]
-    axes[0].legend(frameon=False)
+    axes[1].legend(frameon=False)
     return Finding(claims, figure)
 
 
@@ -74,7 +74,7 @@ def _search(lab: Lab, seed: int) -> list[Generation]:
 
 
 def table_3(lab: Lab) -> Finding:
-    found = lab.measure("metric", "gamma", list(map(_weights, _CASES)), lab.size(400, 100))
+    found = lab.evaluate("gamma", list(map(_weights, _CASES)))
     claims = [
         near(f"γ(1) at {_text(genome)}", published, mean, margin, 0.03)
         for (genome, published), mean, margin in zip(

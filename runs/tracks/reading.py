@@ -132,13 +132,18 @@ def _sorted(
         again[(rows.positions[order[again]] != rows.positions[order[again + 1]]).any(axis=1)][:1]
     ]:
         raise InputError(
-            f"Animal {names[codes[row]]!s:.80} is in two places at time {rows.times[row]:.12g}. If "
-            "that is several animals, name their column as id in --columns. If it is several "
+            f"{names[codes[row]]!r:.80} is in two places at time {rows.times[row]:.12g}. If it "
+            "holds "
+            "several animals, name their column as id in --columns. If these are several "
             "recordings, measure one at a time."
         )
     if len(again):
         notes.append(f"Dropped {len(again):,} repeated rows.")
     order = np.delete(order, again)
+    if once := names[np.flatnonzero(np.bincount(codes[order]) == 1)].tolist():
+        notes.append(
+            f"{len(once):,} animals are seen only once, such as {once[0]!r:.60}. Misspelt?"
+        )
     tracks = frames.Tracks(codes[order], rows.times[order], rows.positions[order])
     return tracks, None if rows.velocities is None else rows.velocities[order]
 

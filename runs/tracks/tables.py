@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -48,6 +49,8 @@ def table_rows(table: Table, option: str | None) -> Rows:
     how = ", ".join(f"{role}={table.label(column)}" for role, column in used.items())
     how += f" and so on for {len(animals)} animals" * (len(animals) > 1)
     how += ", a row for each frame" * (clock is None)
+    if skipped := table.layout.skipped:
+        how += f", skipping {skipped:,} comment or footer lines"
     rows = from_dense(times, stacked(axes), stacked(speeds) if speeds else None, how)
     if "id" in shared:
         if clock is None:
@@ -107,7 +110,9 @@ def _animals(table: Table, column: int) -> Any:
 
     codes, found = pd.factorize(table.frame[column], use_na_sentinel=False)
     names = [
-        "" if pd.isna(each) else re.sub(r"^(-?\d+)[.,]0*$", r"\1", str(each).strip())
+        ""
+        if pd.isna(each)
+        else re.sub(r"^(-?\d+)[.,]0*$", r"\1", normalize("NFKC", str(each)).strip())
         for each in found
     ]
     return np.array(names, object)[codes]

@@ -226,6 +226,7 @@ def test_nothing_is_unpickled():
         ("time,id,x,y,z", "time,who,x,y,z", {}, "in two places at time 0"),
         ("\n0.5,0,", "\n0.5,0,oops", {}, "line 37: 'oops.*' in column 'x' is not a number"),
         ("\n0.5,0,", "\n0.5,0,1,", {}, "line 37: 6 cells"),
+        ("\n0.5,0,", "\n#DIV/0!,0,", {}, "line 37: '#DIV/0!' in column 'time'"),
         ("", "", {"start": 9}, "run from 0 to 3.9"),
         ("", "", {"columns": "x=east,y=y"}, "has no column 'east'"),
         ("", "", {"columns": "time,id,x"}, "must name x and y"),

@@ -96,11 +96,12 @@ def read_config(
         config = _with_goals(
             config, wanted, known.plugins, Path() if "data.files" in given else base, blame
         )
-    elif config.data.files:
+    elif config.data.model_fields_set:
         raise blame(
             ["data"],
-            'tracks are given, but nothing to match. Add match = ["polarisation"] under '
-            "[objective].",
+            f"data.{min(config.data.model_fields_set)} is given, but there is nothing to match. "
+            "Add "
+            'match = ["polarisation"] under [objective], or leave it out.',
         )
     _check_placement(config.run, blame)
     return Asked(config, known.plugins, blame)
@@ -149,10 +150,8 @@ def load_config(
 
     kept = config.model_dump(exclude={"run", "sweep", "data"}) | spelt_out(target)
     usual = default_settings(target.rules)
-    if (
-        build_target(TargetSettings(model=target.model), plugins, blame).objective
-        == target.objective
-    ):
+    default = build_target(TargetSettings(model=target.model), plugins, blame)
+    if default.objective == target.objective:
         asked = config.search.model_dump(exclude_unset=True)
         kept["search"] |= usual.search.model_dump(exclude_unset=True) | asked
     if config.search.sharpen_after is None:

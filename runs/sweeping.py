@@ -18,7 +18,7 @@ from flockopt.runs.files.atomic import write_text
 from flockopt.runs.files.folder import HOME, RunFolder, folder_name
 from flockopt.runs.files.history import write_csv
 from flockopt.runs.files.schema import validate
-from flockopt.runs.overrides import PathLike
+from flockopt.runs.overrides import PathLike, folded
 from flockopt.runs.provenance import versions
 from flockopt.runs.settings import Config
 from flockopt.runs.sweep_design import design, read_axes
@@ -69,8 +69,9 @@ def sweep(
     flags: dict[str, object] = {f"run.{name}": value for name, value in where.items()}
     flags |= {"sweep.points": points, "sweep.samples": samples, "sweep.trials": trials}
     flags |= {"model": model, "seed": seed, "measures": measure or None}
+    changes = {{"trials": "sweep.trials"}.get(name, name): x for name, x in folded(set).items()}
     axes, counts = read_axes(vary or {})
-    settings, target = _swept(read_config(config, set, flags, plugin), axes)
+    settings, target = _swept(read_config(config, changes, flags, plugin), axes)
     kind, genomes = design(target.genes, settings.sweep, counts, settings.seed)
     check_genomes(target, genomes, 1, lambda place, message: InputError(f"In the sweep, {message}"))
 

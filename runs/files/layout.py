@@ -46,7 +46,7 @@ def cells(line: str, separator: str) -> list[str]:
 
 def find_layout(text: str, name: str) -> Layout:
     every = text.split("\n")
-    kept = [n for n, line in enumerate(every) if line.strip(' \t,;|"') and not _is_comment(line)]
+    kept = [n for n, line in enumerate(every) if not _is_blank(line) and not _is_comment(line)]
     body = kept[len(kept) // 3 :]
     sample = [every[n] for n in body[:: len(body) // _SAMPLE + 1]]
     separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
@@ -58,53 +58,68 @@ def find_layout(text: str, name: str) -> Layout:
     split = [cells(line, separator) for line in sample]
     columns = Counter(map(len, split)).most_common(1)[0][0]
     split = [row for row in split if len(row) == columns]
-    numeric = [
-        n for n in range(columns) if 2 * sum(_is_number(row[n]) for row in split) > len(split)
-    ] or [n for n in range(columns) if any(_is_number(row[n]) for row in split)]
-
-    def is_row(line: str, strictly: bool = True) -> bool:
-        row = cells(line, separator)
-        found = [row[n] for n in numeric if n < len(row) and row[n].lower() not in MISSING]
-        if strictly:
-            return 2 * len(row) > columns and bool(found) and all(map(_is_number, found))
-        return 2 * sum(map(_is_number, found)) >= max(len(found), 1) and len(row) > 1
-
-    start = next(place for place, n in enumerate(kept) if is_row(every[n]) or n == kept[-1])
-    # A row with a typing error is still a row, and is then refused with its line.
-    while (
-        start
-        and is_row(every[kept[start - 1]], False)
-        and len(cells(every[kept[start - 1]], separator)) == columns
-    ):
-        start -= 1
-    stop = len(kept)
-    while stop > start + 1 and not is_row(every[kept[stop - 1]], strictly=False):
-        stop -= 1
+    start, stop = _span([every[n] for n in kept], separator, split)
     head = every[: kept[start]]
     names = _names(head, separator, columns, not any(row[-1] for row in split))
+    if not names and cells(every[kept[start]], separator) == list(map(str, range(columns))):
+        start += 1  # pandas numbers the columns that have no name.
     repeated = {line.strip() for line in head}
-    if len(names) > columns:  # Rows may leave out empty cells at their end.
-        columns = len(names)
-    used = (
-        [n for n in kept[start:stop] if every[n].strip() not in repeated]
-        if head
-        else kept[start:stop]
-    )
-    with_comma = (cell for row in split for cell in row if "," in cell and _is_number(cell))
-    is_comma = any(
-        cell.rfind(",") > cell.rfind(".") and cell.count(",") == 1 for cell in with_comma
-    )
-    has_point = any(
-        re.search(r"(?:^|\D)0\.\d|\.(?:\d\d?|\d{4,})$", cell)
-        for row in split
-        for cell in row
-        if _is_number(cell)
-    )
-    skipped = sum(bool(line.strip(' \t,;|"')) for line in every[kept[start] :]) - len(used)
-    decimal = "," if is_comma and not has_point else "."
+    used = [n for n in kept[start:stop] if every[n].strip() not in repeated]
+    if not used:
+        raise InputError(f"{name} has no rows of numbers. Is it the right file?")
     return Layout(
-        separator, decimal, columns, names, [every[n] for n in used], [n + 1 for n in used], skipped
+        separator,
+        _decimal([cell for row in split for cell in row if _is_number(cell)], separator, name),
+        max(columns, len(names)),  # Rows may leave out empty cells at their end.
+        names,
+        [every[n] for n in used],
+        [n + 1 for n in used],
+        sum(not _is_blank(line) for line in every[used[0] :]) - len(used),
     )
+
+
+def _span(lines: list[str], separator: str, sample: list[list[str]]) -> tuple[int, int]:
+    """Where the rows start and stop, between any heading and footer."""
+    columns = len(sample[0])
+    counts = [sum(_is_number(row[n]) for row in sample) for n in range(columns)]
+    numeric = [n for n in range(columns) if 2 * counts[n] > len(sample)]
+    numeric = numeric or [n for n in range(columns) if counts[n]]
+
+    def share_of_numbers(place: int, fewest_cells: int) -> float:
+        row = cells(lines[place], separator)
+        found = [row[n] for n in numeric if n < len(row) and row[n].lower() not in MISSING]
+        return sum(map(_is_number, found)) / len(found) if found and len(row) >= fewest_cells else 0
+
+    start, stop = 0, len(lines)
+    while start < stop - 1 and share_of_numbers(start, columns // 2 + 1) < 1:
+        start += 1
+    # A row with a typing error is still a row, and is then refused with its line.
+    while start and share_of_numbers(start - 1, columns) >= 0.5:
+        start -= 1
+    while stop > start + 1 and share_of_numbers(stop - 1, 2) < 0.5:
+        stop -= 1
+    return start, stop
+
+
+def _decimal(numbers: list[str], separator: str, name: str) -> str:
+    """A mark that three digits follow could also divide thousands, and so proves nothing."""
+    if any(re.search(r"(?:^|\D)0\.\d|,.*\.|\.(?:\d\d?|\d{4,})$", each) for each in numbers):
+        return "."
+    commas = [each for each in numbers if each.count(",") == 1]
+    if (
+        commas
+        and separator != ";"
+        and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", x) for x in commas)
+    ):
+        raise InputError(
+            f"In {name}, the comma of {commas[0]} could mark decimals or thousands. Save it with a "
+            "decimal point, and no thousands separator."
+        )
+    return "," if commas else "."
+
+
+def _is_blank(line: str) -> bool:
+    return not line.strip(' \t,;|"')
 
 
 def _is_comment(line: str) -> bool:
@@ -133,7 +148,7 @@ def _fit(sample: list[str], separator: str) -> float:
 def _names(head: list[str], separator: str, columns: int, ends_empty: bool) -> list[str]:
     """From the lines above the rows. Names over several lines, such as units, are joined."""
     found: list[list[str]] = []
-    for line in reversed([line for line in head if line.strip(' \t,;|"')]):
+    for line in reversed([line for line in head if not _is_blank(line)]):
         bare = line.lstrip(" #%/") if _is_comment(line) else line
         row = cells(bare, separator)
         if _is_comment(line):

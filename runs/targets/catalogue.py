@@ -79,6 +79,9 @@ def _problem(new: Model | Measure) -> str | None:
                 f"{name!r:.60} is taken or is no name. Use lower-case letters, digits and _, "
                 f"each name once, and none of {', '.join(sorted(_RESERVED))}"
             )
+    shared = {p.name for measure in MEASURES.values() for p in measure.parameters} & {*names}
+    if shared:
+        return f"{min(shared)} is already a parameter of a built-in measure. Choose another name"
     try:
         for parameter in new.parameters:
             parameter.check(parameter.default)

@@ -53,8 +53,10 @@ def test_a_genome_cannot_make_a_file_be_read():
         ("x = 1", runs.InputError, "defines no Model and no Measure"),
         (MEASURE.replace('"mine"', '"speed"'), runs.InputError, "the name speed is taken"),
         (MEASURE.replace('"mine"', '"=A1"'), runs.InputError, "is no name"),
+        (EXAMPLE.read_text().replace('"fear"', '"border"'), runs.InputError, "already a parameter"),
         (MEASURE.format("float('nan')"), runs.RunError, r"noise=1 with seed \d+ .* mine gave nan"),
     ],
+    ids=lambda value: str(value)[-20:],
 )
 def test_a_faulty_plugin_is_named(source, error, message):
     Path("mine.py").write_text(source)

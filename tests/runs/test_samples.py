@@ -57,3 +57,10 @@ def test_the_checkpoints_resume_in_the_same_mlflow_run(stored):
     result = runs.resume("run", tracking_uri="mlflow.db", serial=True)
     assert_same(result, stored)
     assert history(result) == before
+
+
+@pytest.mark.parametrize("name", ["v1.npz", "v1.csv"])
+def test_a_saved_flight_gives_its_measures(name):
+    stored = json.loads((TESTS / "samples" / "flights" / "v1.json").read_text())
+    found = runs.measure(TESTS / "samples" / "flights" / name, measure=list(stored["measures"]))
+    assert_same(found, stored)

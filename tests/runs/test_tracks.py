@@ -81,8 +81,15 @@ def test_pandas_and_r_indexes_units_rows_and_clock_times():
     stamps = pd.Timestamp("2024-12-31 23:59:58") + pd.to_timedelta(table.time, "s")
     table.assign(time=stamps).to_csv("stamps.csv", index=False)
     table.assign(time=table.time * 1000).rename(columns={"time": "time_ms"}).to_csv("ms.csv")
-    for name in ("pandas", "r", "units", "stamps", "ms"):
+    pd.DataFrame(table.to_numpy()).to_csv("numbered.csv", index=False)
+    for name in ("pandas", "numbered", "r", "units", "stamps", "ms"):
         assert_is_the_flock(read(f"{name}.csv"))
+
+
+def test_a_comma_that_could_mark_thousands_is_not_guessed():
+    Path("t.csv").write_text("frame\tx1\ty1\tx2\ty2\n1\t1,200\t990\t5\t6\n2\t1,210\t995\t5\t7\n")
+    with pytest.raises(runs.InputError, match="decimals or thousands"):
+        read("t.csv")
 
 
 def test_one_file_for_each_animal():

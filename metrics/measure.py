@@ -48,6 +48,11 @@ class Measure:
         """The summary, or None if less than this share of the frames could be measured."""
         if series is None:
             return None
+        if series.ndim > 1 and self.summary is mean:
+            raise ValueError(
+                f"the measure {self.name} must give one number, or one for each frame, not an "
+                f"array of shape {series.shape}"
+            )
         if series.ndim:
             kept = measured(series)
             if not len(kept) or len(kept) < least_share * len(series):

@@ -87,8 +87,8 @@ def evaluate(
         reproduced = found.repeats(saved.result)
         if not reproduced:
             log.warning(
-                "These numbers are not the stored ones. The file was edited, or flockopt has "
-                "changed since version %s wrote it.",
+                "These numbers are not the stored ones. The file was edited, a plugin has random "
+                "numbers that ignore its seed, or flockopt has changed since version %s wrote it.",
                 saved.versions.get("flockopt"),
             )
     result = as_result(target, values, checks, found)
@@ -109,7 +109,7 @@ def _new_page(report: PathLike) -> tuple[Path, Path]:
         places = path, path.with_name(f"{path.stem}-{FIGURES}")
     else:
         places = path / REPORT, path / FIGURES
-    for place in filter(os.path.lexists, places):
+    for place in filter(os.path.lexists, [*places, *filter(os.path.isfile, [path])]):
         raise InputError(f"{place} exists, and is never overwritten. Choose another --report.")
     return places
 

@@ -63,7 +63,7 @@ def _like(flock: Trajectory, space: Space) -> Trajectory:
     if ours.dimensions != space.dimensions:
         raise InputError(
             f"The tracks are {ours.dimensions}D and the model is {space.dimensions}D. Choose "
-            "another model, or leave z out of data.columns."
+            f"a {ours.dimensions}D one with --model; `flockopt models` lists them."
         )
     if ours.length_unit not in METRES or space.length_unit not in METRES:
         return replace(flock, space=replace(ours, reach=space.reach))

@@ -16,7 +16,7 @@ from flockopt.metrics.spacing import nearest_distances
 from flockopt.metrics.structure import uniform_like
 from flockopt.models.model import Model
 from flockopt.models.trajectory import Reals, Trajectory, joined
-from flockopt.runs.errors import RunError, brief
+from flockopt.runs.errors import RunError, raised
 from flockopt.runs.files.schema import validate
 from flockopt.runs.overrides import PathLike, blame_caller, folded, given_flags, paths
 from flockopt.runs.settings import DataSettings
@@ -100,7 +100,7 @@ def estimates(
             for name, each in survey.measures.items()
         }
     except Exception as error:
-        raise RunError(f"A measure raised {type(error).__name__}: {brief(error)}") from None
+        raise RunError(f"A measure {raised(error)}") from None
     intervals: dict[str, dict[str, Any] | None] = dict.fromkeys(found)
     for name, value in found.items():
         rows = series[name]

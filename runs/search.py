@@ -173,7 +173,8 @@ def _resumable(folder: RunFolder, plugins: Sequence[Plugin]) -> Iterator[None]:
     except RunError as error:
         if not folder.holds_run:
             raise
-        raise RunError(f"{error}\nThen go on with: {command}") from None
+        then = "If a plugin is at fault, mend it and start anew. Otherwise" if plugins else "Then"
+        raise RunError(f"{error}\n{then} go on with: {command}") from None
     except KeyboardInterrupt:
         if folder.holds_run:
             log.warning("Stopped. Go on with: %s", command)

@@ -10,7 +10,7 @@ from flockopt.optim.trials import Genome
 from flockopt.runs.assessment import describe
 from flockopt.runs.cli import overviews
 from flockopt.runs.config import checked_seed
-from flockopt.runs.errors import FlockoptError, InputError, brief
+from flockopt.runs.errors import FlockoptError, InputError, raised
 from flockopt.runs.files.trajectory import write_long_table, write_npz
 from flockopt.runs.overrides import PathLike, blame_caller
 from flockopt.runs.report.page import write_page
@@ -68,8 +68,7 @@ def simulate(
     except FlockoptError:
         raise
     except Exception as error:
-        what = f"raised {type(error).__name__}: {brief(error)}"
-        raise trial_error(target, genes, seed, what) from None
+        raise trial_error(target, genes, seed, raised(error)) from None
     about = dict(result)
     result |= {"measures": survey.arranged(found), "units": survey.units, "out": None}
     if path:

@@ -96,6 +96,9 @@ def _orders(result: Result) -> str:
 
 def _fit(result: Result) -> str:
     judged = {name: each for name, each in result["fit"].items() if each["matches"] is not None}
+    if result["fit"] and not judged:
+        offs = ", ".join(f"{name} by {each['miss']:+.3g}" for name, each in result["fit"].items())
+        return f"Its means miss the goals: {offs}. Give the goals errors for a verdict on that."
     misses = [
         f"{name} cannot be measured"
         if each["miss"] is None

@@ -23,7 +23,7 @@ from typing import TypeAlias
 
 from platformdirs import user_cache_path
 
-from flockopt.runs.errors import InputError, brief
+from flockopt.runs.errors import PLUGIN_MODULE, InputError, brief
 from flockopt.runs.overrides import PathLike, paths
 
 Sources: TypeAlias = tuple[tuple[str, bytes], ...]
@@ -112,7 +112,7 @@ def have_changed(versions: Mapping[str, str], given: Sequence[Plugin]) -> bool:
 def load(plugin: Plugin) -> ModuleType:
     try:
         if plugin.module is None:
-            return _import_file(_on_disk(plugin) / plugin.name, f"flockopt_plugin_{plugin.digest}")
+            return _import_file(_on_disk(plugin) / plugin.name, PLUGIN_MODULE + plugin.digest)
         if _installed_sources(plugin.module) != plugin.sources:
             sys.path.insert(0, str(_on_disk(plugin)))
         return importlib.import_module(plugin.module)

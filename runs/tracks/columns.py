@@ -12,7 +12,7 @@ ADVICE = (
     "as time=T,id=BIRD,x=EAST,y=NORTH."
 )
 SECONDS = {"s": 1.0, "cs": 0.01, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
-METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "ft": 0.3048}
 
 _UNIT_WORDS = {
     **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
@@ -22,6 +22,8 @@ _UNIT_WORDS = {
     **dict.fromkeys(("meter", "meters", "metre", "metres"), "m"),
     **dict.fromkeys(("pixel", "pixels", "px"), "px"),
     **dict.fromkeys(("deg", "degrees"), "deg"),
+    **dict.fromkeys(("micron", "microns"), "um"),
+    "feet": "ft",
     "minutes": "min",
     "hours": "h",
     "frames": "frame",
@@ -31,8 +33,9 @@ _UNIT_WORDS = {
 _NAMES = {
     "time": "time t timestamp times datetime zeit temps positiont",
     "frame": "frame frames frameid framenumber frameno frameindex frameidx step timestep coords",
-    "id": "id trackid track animalid birdid fishid individual individualid animal bird fish object "
-    "objectid particle agent agentid identity boid tag tagid individuallocalidentifier name label",
+    "id": "trackid animalid birdid fishid individualid objectid id track individual animal bird "
+    "fish object particle agent agentid identity boid tag tagid individuallocalidentifier name "
+    "label",
     "x": "x east easting",
     "y": "y north northing",
     "z": "z alt altitude height elevation",
@@ -41,6 +44,7 @@ _NAMES = {
 }
 _ROLES = (*_NAMES, *VELOCITIES)
 _FILLERS = {"pos", "position", "coord", "coordinate", "centroid", "center", "centre", "splined"}
+_BODY_PARTS = {"head", "nose", "snout", "beak", "neck", "thorax", "abdomen", "body", "tail"}
 _NOT_POSITIONS = {"acc", "accel", "acceleration", "dt", "err", "error", "sd", "std", "heading"}
 
 
@@ -110,6 +114,8 @@ def by_header(names: list[str], source: str) -> Columns:
         for n, name in enumerate(names)
         if n not in shared.values() and (each := _coordinate(name))
     ]
+    if {"width", "w"} & {word for name in names for word in words_of(name)}:  # A bounding box.
+        found = [(n, each) for n, each in found if "height" not in words_of(names[n])]
     # In a long table, "x m" is x in metres. In a wide one it may be the x of bird M.
     is_long = "id" in shared or len({rest for _, (role, rest) in found if role == "x"}) == 1
     for column, (role, rest) in found:
@@ -125,6 +131,11 @@ def by_header(names: list[str], source: str) -> Columns:
     is_numbered = all(key[-1].isdigit() for key, copies in whole.items() if key and copies)
     if len(plain) == 1 and ("id" in shared or not is_numbered):
         animals = plain
+    elif "bodyparts" in names[0]:  # DeepLabCut has several points on an animal. Take its first.
+        parts = [names[each["x"]].split()[-2] for each in animals]
+        animals = [each for each, part in zip(animals, parts, strict=True) if part == parts[0]]
+    elif len({word for key in whole for word in key} & _BODY_PARTS) > 1:
+        animals = []
     if not animals or ("id" in shared and len(animals) > 1):
         raise InputError(
             f"Cannot tell which columns of {source} hold the positions: {', '.join(names):.300}. "
@@ -162,6 +173,8 @@ def by_option(text: str, names: list[str], count: int, source: str) -> Columns:
             )
         if name.lower() in lowered:
             column = lowered.index(name.lower())
+        elif (tops := [each.partition(" ")[0] for each in lowered]).count(name.lower()) == 1:
+            column = tops.index(name.lower())  # The top line of a name that has several.
         elif not (name.isdecimal() and 0 <= (column := int(name) - 1) < count):
             known = ", ".join(names) or f"1 to {count}"
             raise InputError(f"{source} has no column {name!r:.60}. It has: {known:.300}. {ADVICE}")

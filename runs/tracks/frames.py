@@ -49,6 +49,12 @@ def derived(slopes: Reals) -> Reals:
     )
 
 
+def count_jumps(slopes: Reals) -> int:
+    speeds = np.linalg.norm(slopes, axis=1)
+    moving = speeds[speeds > 0]
+    return int((moving > 10 * np.quantile(moving, 0.9)).sum()) if len(moving) else 0
+
+
 def agreement(slopes: Reals, velocities: Reals) -> float:
     """How far the animals move, against how far their stated velocities would take them."""
     stated = (velocities[1:] + velocities[:-1]) / 2

@@ -20,6 +20,7 @@ from flockopt.runs.tracks.units import projected, refuse_if_degrees
 log = logging.getLogger(__name__)
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat")
+_JUMPS = "If they are lost detections, such as 0,0 or -1,-1, make those cells empty."
 
 
 class Recording(NamedTuple):
@@ -44,10 +45,11 @@ def read_tracks(asked: DataSettings) -> Recording:
     for how in dict.fromkeys(part.how for part in parts):
         same = [path.name for path, part in zip(paths, parts, strict=True) if part.how == how]
         notes.append(f"Read {same[0] if len(same) == 1 else f'{len(same)} files'} as {how}.")
-    recording = _assemble(_together(parts, paths), asked, notes)
-    for note in notes:
-        log.info("%s", note)
-    return recording
+    try:
+        return _assemble(_together(parts, paths), asked, notes)
+    finally:  # How the files were read also explains a refusal.
+        for note in notes:
+            log.log(logging.WARNING if note.endswith(_JUMPS) else logging.INFO, "%s", note)
 
 
 def _paths(files: list[str], notes: list[str]) -> list[Path]:
@@ -173,6 +175,10 @@ def _assemble(rows: Rows, asked: DataSettings, notes: list[str]) -> Recording:
     )
     slopes = tracks.slopes(step, box)
     velocities = frames.derived(slopes)
+    if jumps := frames.count_jumps(slopes):
+        notes.append(
+            f"{jumps:,} steps are over 10 times as fast as most, and sway the means. {_JUMPS}"
+        )
     if stated is None:
         notes.append("Derived velocities from positions.")
     elif abs((ratio := frames.agreement(slopes, stated * scale)) - 1) < (
@@ -215,6 +221,8 @@ def _seconds(rows: Rows, asked: DataSettings, step: float, notes: list[str]) -> 
     if unit == "frame":
         notes.append("Times are in frames. Give --fps for seconds.")
         return 1.0, "frame"
+    if unit is None and np.nanmax(rows.times) > 1e11:
+        raise InputError("These times are too large for seconds. Give --time-unit, such as ms.")
     seconds = SECONDS[unit or "s"]
     guess = "Took times as seconds" if unit is None else f"Times are in {unit}"
     notes.append(f"{guess}, which makes {1 / (step * seconds):.6g} frames a second.")

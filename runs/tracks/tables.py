@@ -57,8 +57,12 @@ def table_rows(table: Table, option: str | None) -> Rows:
             raise InputError(f"{table.name} has animals, but no column of times. {ADVICE}")
         rows = rows._replace(animals=_animals(table, shared["id"]))
     units = {unit_of(names[first[axis]]) for axis in axes} if names and "x" in axes else {None}
+    if names and "z" in axes and ("lon" in axes or "deg" in units):
+        units |= {"m", unit_of(names[first["z"]])}  # Degrees become metres, so heights must be.
     if len(units - {None, "deg"}) > 1:
-        raise InputError(f"The axes of {table.name} are in different units. Convert them to one.")
+        raise InputError(
+            f"The axes of {table.name} are in different units. Convert them to metres."
+        )
     ours = {
         n: table.numbers(names.index(n))[0]
         for n in ("periodic_box", "flockmate_ring")

@@ -9,7 +9,7 @@ from typing import Protocol
 
 from flockopt.models import jit
 from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.errors import RunError, brief
+from flockopt.runs.errors import RunError, raised
 
 
 class Trials(Protocol):
@@ -21,7 +21,9 @@ class Trials(Protocol):
 
 
 def trial_error(target: Trials, genome: Genome, seed: int, what: str) -> RunError:
-    return RunError(f"The trial of {target.describe(genome)} with seed {seed} {what}")
+    return RunError(
+        f"The trial of {target.describe(genome) or 'this flock'} with seed {seed} {what}"
+    )
 
 
 def run_batch(
@@ -50,7 +52,7 @@ def run_batch(
                     return
                 outcomes.append(outcome)
         except BaseException as error:
-            failures.append(f"raised {type(error).__name__}: {brief(error)}")
+            failures.append(raised(error))
 
     worker = threading.Thread(target=work, daemon=True)
     worker.start()

@@ -54,6 +54,8 @@ def test_a_genome_cannot_make_a_file_be_read():
         (MEASURE.replace('"mine"', '"speed"'), runs.InputError, "the name speed is taken"),
         (MEASURE.replace('"mine"', '"=A1"'), runs.InputError, "is no name"),
         (EXAMPLE.read_text().replace('"fear"', '"border"'), runs.InputError, "already a parameter"),
+        (MEASURE.format("values['typo']"), runs.RunError, "KeyError: 'typo', in mine.py, line 3"),
+        (MEASURE.format("flock.positions"), runs.RunError, "mine must give one number"),
         (MEASURE.format("float('nan')"), runs.RunError, r"noise=1 with seed \d+ .* mine gave nan"),
     ],
     ids=lambda value: str(value)[-20:],

@@ -92,6 +92,31 @@ def test_a_comma_that_could_mark_thousands_is_not_guessed():
         read("t.csv")
 
 
+def test_a_bounding_boxs_height_and_a_detections_id_are_not_the_animals():
+    table = long_table().rename(columns={"id": "track_id", "z": "height"})
+    table.assign(width=1, id=range(len(table))).to_csv("t.csv", index=False)
+    assert_is_the_flock(read("t.csv"), 2)
+
+
+def test_body_parts_are_not_animals():
+    names = [[f"ind{n}" for n in range(ANIMALS)], ["head", "tail"], ["x", "y"]]
+    points = np.stack([POSITIONS[..., :2], POSITIONS[..., :2] + 0.1], axis=2).reshape(FRAMES, -1)
+    columns = pd.MultiIndex.from_product(names, names=["individuals", "bodyparts", "coords"])
+    pd.DataFrame(points, columns=columns).to_csv("dlc.csv")
+    assert_is_the_flock(read("dlc.csv", fps=10), 2)
+    pd.DataFrame(points, columns=list(map("_".join, columns))).to_csv("flat.csv", index=False)
+    with pytest.raises(runs.InputError, match="Cannot tell which columns"):
+        read("flat.csv")
+
+
+def test_lost_detections_written_as_numbers_get_a_warning(caplog):
+    table = long_table()
+    table.loc[100, ["x", "y", "z"]] = -1
+    table.to_csv("t.csv", index=False)
+    read("t.csv")
+    assert any(r.levelname == "WARNING" and r.message.startswith("2 steps") for r in caplog.records)
+
+
 def test_one_file_for_each_animal():
     Path("flock").mkdir()
     Path("flock/README.txt").write_text("Seven birds.")
@@ -234,6 +259,7 @@ def test_nothing_is_unpickled():
         ("\n0.5,0,", "\n0.5,0,oops", {}, "line 37: 'oops.*' in column 'x' is not a number"),
         ("\n0.5,0,", "\n0.5,0,1,", {}, "line 37: 6 cells"),
         ("\n0.5,0,", "\n#DIV/0!,0,", {}, "line 37: '#DIV/0!' in column 'time'"),
+        ("x,y,z", "lon,lat,altitude (ft)", {}, "different units"),
         ("", "", {"start": 9}, "run from 0 to 3.9"),
         ("", "", {"columns": "x=east,y=y"}, "has no column 'east'"),
         ("", "", {"columns": "time,id,x"}, "must name x and y"),

@@ -16,6 +16,9 @@ from flockopt.runs.overrides import blame_caller
 from flockopt.runs.settings import TargetSettings
 from flockopt.runs.targets.building import build_target
 
+#: No setting of any strategy was chosen with these.
+UNSEEN_SEEDS = range(101, 111)
+
 
 class Search(NamedTuple):
     result: dict

@@ -3,8 +3,8 @@
 import time
 from contextlib import ExitStack
 
-from flockopt.optim.paper import PaperGA, Sizes
-from flockopt.runs.config import load_config
+from flockopt.runs.algorithms import build_strategy
+from flockopt.runs.planning import load_config
 from flockopt.runs.settings import Placement
 from flockopt.runs.workers.pool import open_pool
 
@@ -16,9 +16,7 @@ GENERATIONS = 12
 
 def main():
     target, settings = default_target("metric"), load_config(None, None, {})[0]
-    strategy = PaperGA(
-        target.genes, Sizes(**settings.search.model_dump(exclude={"generations"})), 0
-    )
+    strategy = build_strategy(settings, target)
     seconds, trials = dict.fromkeys(PLACES, 0.0), 0
     with ExitStack() as stack:
         pools = {

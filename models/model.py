@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from flockopt.models.parameters import Parameter, ParameterError, Values
-from flockopt.models.trajectory import Space, Trajectory
+from flockopt.models.trajectory import Reals, Space, Trajectory
 
 
 def _observe_longer(values: Values, factor: int) -> Values:
@@ -36,6 +36,9 @@ class Model:
     target: Mapping[str, Any] = field(default_factory=dict)
     #: Parameters of which only the ratios matter.
     weights: Sequence[str] = ()
+    #: Allows weights per bird: `values["bird_weights"]` then maps names to one number for each.
+    #: Gives coordinates of shape (birds, 2), from -1 to 1, in which alike birds are close.
+    places: Callable[[Values], Reals] | None = None
     #: Raises `ParameterError` for values that are allowed one by one, but not together.
     check: Callable[[Values], None] = lambda values: None
     #: The values for a trial that is a whole number of times as long.

@@ -38,6 +38,10 @@ class Gene:
     def level(self, value: float) -> int:
         return round(self._from_low(value) / self.step)
 
+    def nearest(self, value: float) -> float:
+        """The value on the grid that is closest to this one."""
+        return self.value(min(self.level(max(self.low, value)), self.top))
+
     def at(self, share: float) -> float:
         """The value this far along the grid, from 0 to 1. Each level has an equal part."""
         return self.value(min(int(share * (self.top + 1)), self.top))

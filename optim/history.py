@@ -1,7 +1,7 @@
 """The record of a search, one generation at a time."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from operator import attrgetter
 from statistics import fmean
@@ -19,6 +19,8 @@ TOO_FIT = "above_initial_max"
 class Member:
     genome: Genome
     fitness: float
+    #: The second and third objective, if there are any.
+    others: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,8 +33,11 @@ class Evaluation:
     score: float | None
     #: The number of trials with each violation that occurred.
     violations: dict[str, int]
-    #: A spare genome was feasible, but its wave had already supplied what was needed.
+    #: A spare genome was feasible, but others were taken.
     verdict: Literal["accepted", "rejected", "spare"]
+    #: Its usual and its endurance trials, where that is not simply the setting `trials`.
+    trials: tuple[int, int] | None = None
+    others: tuple[float, ...] = ()
 
     @property
     def causes(self) -> list[str]:
@@ -47,13 +52,15 @@ class Generation:
     index: int
     population: list[Member]
     evaluations: list[Evaluation]
-    #: Trials in this generation, and in the search so far.
+    #: Trials in this generation, and in the search so far. A long one counts by its length.
     trials: int
     total_trials: int
     #: For each retry loop that gave up, how many genomes it still lacked.
     shortfall: dict[str, int]
     #: 1 if a higher fitness is better, and -1 if a lower one is.
     sign: int = 1
+    #: What else a strategy remembers, as JSON's own types.
+    state: dict[str, Any] | None = None
 
     @property
     def best(self) -> Member:
@@ -74,13 +81,15 @@ def fitness_statistics(generation: Generation) -> dict[str, float]:
     return dict(statistics.compile(generation.population))
 
 
-def logbook(generations: Iterable[Generation]) -> Any:
+def logbook(
+    generations: Iterable[Generation], named: Callable[[Genome], Mapping[str, float]]
+) -> Any:
     """A DEAP logbook with a row for each generation, small enough to keep for any search."""
     book = tools.Logbook()
     for generation in generations:
         book.record(
             generation=generation.index,
-            genome=generation.best.genome,
+            genes=tuple(named(generation.best.genome).values()),
             trials=generation.trials,
             **fitness_statistics(generation),
         )

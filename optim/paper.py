@@ -5,9 +5,11 @@ through their results in the order drawn, which gives workers something to share
 """
 
 import math
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from random import Random
 from statistics import fmean
 from typing import Literal, NamedTuple
@@ -15,10 +17,9 @@ from typing import Literal, NamedTuple
 from deap import base, tools
 
 from flockopt.optim import operators
-from flockopt.optim.genes import Gene
-from flockopt.optim.history import Evaluation, Generation, Member
+from flockopt.optim.history import TOO_FIT, Evaluation, Generation, Member
 from flockopt.optim.roulette import spin
-from flockopt.optim.strategy import Strategy, Waves, drawing_from
+from flockopt.optim.strategy import Problem, Strategy, Waves, drawing_from
 from flockopt.optim.trials import Genome, Request, Stream, derive_seeds
 
 # A wave that brings nothing is followed by one twice as large, up to this many times the need.
@@ -76,19 +77,16 @@ class _Quota:
 
 
 class PaperGA(Strategy):
-    def __init__(
-        self,
-        genes: Sequence[Gene],
-        sizes: Sizes,
-        seed: int,
-        last: Generation | None = None,
-        sign: int = 1,
-    ) -> None:
-        super().__init__(last)
-        self._genes, self._sizes, self._seed, self._sign = genes, sizes, seed, sign
+    def __init__(self, problem: Problem, sizes: Sizes, last: Generation | None = None) -> None:
+        super().__init__(problem, last)
+        self._sizes, self._sign = sizes, problem.signs[0]
+
+    @property
+    def least_trials(self) -> int:
+        return self._sizes.trials
 
     def _next_generation(self) -> Waves[Generation]:
-        breeder = _Breeder(self._genes, self._sizes, self._seed, self.next_index, self._sign)
+        breeder = _Breeder(self.problem, self._sizes, self.next_index, self.left)
         if self.last is None:
             population = yield from breeder.initialise()
         else:
@@ -102,7 +100,7 @@ class PaperGA(Strategy):
             [Member(each.genome, each.fitness.values[0]) for each in population],
             breeder.evaluations,
             trials,
-            trials + (self.last.total_trials if self.last else 0),
+            trials + self.spent,
             breeder.shortfall,
             self._sign,
         )
@@ -111,14 +109,14 @@ class PaperGA(Strategy):
 class _Breeder:
     """Makes one generation. Its random numbers depend only on the seed and the generation."""
 
-    def __init__(
-        self, genes: Sequence[Gene], sizes: Sizes, seed: int, index: int, sign: int
-    ) -> None:
-        self.sizes, self.seed, self.index, self.sign = sizes, seed, index, sign
+    def __init__(self, problem: Problem, sizes: Sizes, index: int, budget: float) -> None:
+        self.sizes, self.seed, self.index, self.sign = sizes, problem.seed, index, problem.signs[0]
+        #: How many more genomes the budget pays for.
+        self.room = int(min(budget, 2**53) // sizes.trials)
         self.evaluations: list[Evaluation] = []
         self.shortfall: dict[str, int] = {}
         self.waves = 0
-        random = Random(derive_seeds(seed, Stream.OPERATORS, (index,), 1)[0])
+        genes, random = problem.genes, Random(problem.operator_seed(index))
         self.toolbox = toolbox = base.Toolbox()
         toolbox.register("genome", operators.random_genome, genes, random)
         toolbox.register("couple", lambda pool: random.sample(pool, 2) if pool[1:2] else pool * 2)
@@ -132,11 +130,15 @@ class _Breeder:
         toolbox.register("roulette", spin, random=random)
 
     def initialise(self) -> Waves[list[_Individual]]:
-        """Steps i1 to i4."""
+        """Steps i1 to i4. If the budget ends here, a genome that is too fit is not wasted."""
         ceiling = math.inf if self.sizes.initial_max is None else self.sizes.initial_max
-        return self._fill(
+        found = yield from self._fill(
             _Quota("initial", self.sizes.population, lambda: [self.toolbox.genome()], ceiling)
         )
+        for each in [] if self.room else self.evaluations:
+            if each.causes == [TOO_FIT] and each.score is not None:
+                found.append(_Individual(each.genome, each.score, self.sign))
+        return found
 
     def cross(self, pool: list[_Individual]) -> Waves[list[_Individual]]:
         """Steps c1 to c4."""
@@ -161,15 +163,18 @@ class _Breeder:
     def select(self, pool: list[_Individual]) -> Waves[list[_Individual]]:
         """Steps s1 to s3. Every pick is tried again, and leaves the pool if it now violates.
 
-        Each wave either fills the population or shrinks the pool, so the loop is bounded.
+        Each wave either fills the population or shrinks the pool, so the loop is bounded. If the
+        budget ends here, the fittest of the pool fill the places that are left, untried.
         """
         chosen: list[_Individual] = []
         has_elite = False
         while pool and (not has_elite or len(chosen) < self.sizes.population):
+            if not self.room:
+                return chosen + list(tools.selBest(pool, self.sizes.population - len(chosen)))
             picks = [] if has_elite else [("elite", self.toolbox.elite(pool)[0])]
             places = self.sizes.population - len(chosen) - len(picks)
             spun = self.toolbox.roulette(self._shares(pool), places)
-            picks += [("roulette", pool[place]) for place in spun]
+            picks = [*picks, *(("roulette", pool[place]) for place in spun)][: self.room]
             results = yield from self._try([pick.genome for _, pick in picks])
             deleted = set()
             for (origin, pick), tried in zip(picks, results, strict=True):
@@ -203,7 +208,7 @@ class _Breeder:
     def _fill(self, *quotas: _Quota) -> Waves[list[_Individual]]:
         """Run retry loops side by side, until each is satisfied or out of attempts."""
         found: list[_Individual] = []
-        while wave := [(q, q.attempt()) for q in quotas for _ in range(self._wave_size(q))]:
+        while wave := self._wave(quotas):
             results = iter((yield from self._try([g for _, made in wave for g in made])))
             before = [quota.successes for quota in quotas]
             for quota, made in wave:
@@ -216,9 +221,15 @@ class _Breeder:
                 if quota.successes == successes:
                     quota.growth = min(2 * quota.growth, _MOST_GROWTH)
         self.shortfall |= {
-            q.origin: q.wanted - q.successes for q in quotas if q.successes < q.wanted
+            q.origin: q.wanted - q.successes
+            for q in quotas
+            if q.successes < q.wanted and not self._wave_size(q)
         }
         return found
+
+    def _wave(self, quotas: Sequence[_Quota]) -> list[tuple[_Quota, list[Genome]]]:
+        wave = [(q, q.attempt()) for q in quotas for _ in range(self._wave_size(q))]
+        return wave[: bisect(list(accumulate(len(made) for _, made in wave)), self.room)]
 
     def _wave_size(self, quota: _Quota) -> int:
         need = quota.wanted - quota.successes
@@ -232,6 +243,7 @@ class _Breeder:
             self.seed, Stream.SEARCH, (self.index, self.waves), each * len(genomes)
         )
         self.waves += 1
+        self.room -= len(genomes)
         outcomes = yield [
             Request(genome, seeds[n * each : (n + 1) * each]) for n, genome in enumerate(genomes)
         ]

@@ -1,18 +1,52 @@
 """The ask-and-tell loop that every strategy offers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from random import Random
 from types import FunctionType
 from typing import Any, TypeAlias, TypeVar
 
-from flockopt.optim.history import Generation
-from flockopt.optim.trials import Outcome, Request
+import numpy as np
+from numpy.typing import NDArray
+
+from flockopt.optim.genes import Gene
+from flockopt.optim.history import Generation, Member
+from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
 
 T = TypeVar("T")
 
 #: A piece of a search: it yields waves of requests, is sent their outcomes, and returns a T.
 Waves: TypeAlias = Generator[list[Request], Sequence[Sequence[Outcome]], T]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What every strategy is given."""
+
+    genes: Sequence[Gene]
+    seed: int = 0
+    #: For each objective, 1 if a higher score is better, and -1 if a lower one is.
+    signs: tuple[int, ...] = (1,)
+    #: The search ends at whichever of these limits comes first.
+    generations: int | None = None
+    budget: int | None = None
+    #: What the winner will have to pass.
+    endurance_length: int = 4
+    tolerance: float = 0.05
+    #: The genes that act by their ratios, and whether scaling them all changes nothing.
+    weights: tuple[str, ...] = ()
+    scale_free: bool = False
+    start: Genome | None = None
+
+    def operator_seed(self, generation: int) -> int:
+        return derive_seeds(self.seed, Stream.OPERATORS, (generation,), 1)[0]
+
+    def gaussians(self, generation: int, *shape: int) -> NDArray[np.float64]:
+        """NumPy promises the same numbers in every release for `RandomState` alone."""
+        bits = np.random.PCG64(self.operator_seed(generation))
+        return np.random.RandomState(bits).standard_normal(shape)
 
 
 class InfeasibleError(Exception):
@@ -30,14 +64,40 @@ class Strategy(ABC):
     original would have.
     """
 
-    def __init__(self, last: Generation | None) -> None:
-        self.last = last
+    def __init__(self, problem: Problem, last: Generation | None) -> None:
+        self.problem, self.last = problem, last
         self._waves: Waves[Generation] | None = None
         self._asked: list[Request] = []
 
     @property
     def next_index(self) -> int:
         return 0 if self.last is None else self.last.index + 1
+
+    @property
+    def spent(self) -> int:
+        return self.last.total_trials if self.last else 0
+
+    @property
+    def left(self) -> float:
+        return math.inf if self.problem.budget is None else self.problem.budget - self.spent
+
+    @property
+    @abstractmethod
+    def least_trials(self) -> int:
+        """The fewest trials with which a generation can be made."""
+
+    @property
+    def finished(self) -> bool:
+        return self.last is not None and self.ends_after(self.last.index, self.spent)
+
+    def ends_after(self, generation: int, spent: int) -> bool:
+        most, budget = self.problem.generations, self.problem.budget
+        is_spent = budget is not None and budget - spent < self.least_trials
+        return is_spent or (most is not None and generation >= most)
+
+    def finalists(self, last: Generation) -> list[Member]:
+        """The genomes among which to choose a winner, the likeliest first."""
+        return sorted(last.population, key=lambda member: -last.sign * member.fitness)
 
     def ask(self) -> list[Request]:
         if self._waves is None:

@@ -21,6 +21,13 @@ class Estimate:
     spread: float | None
     trials: int
 
+    @property
+    def side(self) -> int:
+        """1 if the whole interval is above zero, -1 if it is below, and otherwise 0."""
+        if self.low is None or self.high is None:
+            return 0
+        return (self.low > 0) - (self.high < 0)
+
 
 @dataclass(frozen=True)
 class Rate:
@@ -51,6 +58,15 @@ def estimate(values: Iterable[float | None]) -> Estimate | None:
     mean, spread = fmean(known), stdev(known)
     margin = float(special.stdtrit(len(known) - 1, 0.975)) * spread / math.sqrt(len(known))
     return Estimate(mean, mean - margin, mean + margin, spread, len(known))
+
+
+def paired(ours: Sequence[Outcome], theirs: Sequence[Outcome]) -> Estimate | None:
+    """Our score less theirs, seed by seed, wherever both have one."""
+    return estimate(
+        a.score - b.score
+        for a, b in zip(ours, theirs, strict=True)
+        if a.score is not None and b.score is not None
+    )
 
 
 def rate(count: int, trials: int) -> Rate:

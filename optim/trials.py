@@ -26,6 +26,8 @@ class Outcome(NamedTuple):
     score: float | None
     violations: tuple[str, ...] = ()
     details: Mapping[str, float | None] | None = None
+    #: The scores of the second and third objective, if there are any and `score` exists.
+    others: tuple[float, ...] = ()
 
 
 #: Answers each request with one outcome for each of its seeds, in order.
@@ -43,6 +45,7 @@ class Stream(IntEnum):
     SWEEP = 5
     FIGURES = 6
     STUDIES = 7
+    PROFILE = 8
 
 
 def derive_seeds(seed: int, stream: Stream, place: tuple[int, ...], count: int) -> list[int]:

@@ -46,12 +46,21 @@ class Finalist:
     holds: bool | None = None
 
 
-def distinct_finalists(population: Sequence[Member], most: int, sign: int = 1) -> list[Member]:
-    """The fittest different genomes, each with the best fitness of its copies."""
-    best: dict[Genome, Member] = {}
-    for member in sorted(population, key=lambda member: -sign * member.fitness):
-        best.setdefault(member.genome, member)
-    return list(best.values())[:most]
+def distinct(members: Sequence[Member]) -> list[Member]:
+    """The first copy of each genome."""
+    first: dict[Genome, Member] = {}
+    for member in members:
+        first.setdefault(member.genome, member)
+    return list(first.values())
+
+
+def least_violating(finalists: Sequence[Finalist]) -> int:
+    """Its place, among those that had endurance trials."""
+    return min(
+        (max(each.usual.worst_rate, each.endurance.worst_rate), place)
+        for place, each in enumerate(finalists)
+        if each.endurance
+    )[1]
 
 
 def rank_finalists(
@@ -68,14 +77,12 @@ def rank_finalists(
         for member, trials in zip(members, outcomes, strict=True)
     ]
     finalists.sort(key=lambda each: -sign * each.usual.score.mean if each.usual.score else math.inf)
-    worst_rates = []
     for place, finalist in enumerate(finalists):
         endurance = summarise(run([checks.endurance(finalist.genome)])[0], violations)
         holds = checks.passes(finalist.usual) and checks.passes(endurance)
         finalists[place] = replace(finalist, endurance=endurance, holds=holds)
         if holds:
             break
-        worst_rates.append(max(finalist.usual.worst_rate, endurance.worst_rate))
     else:
-        place = worst_rates.index(min(worst_rates))
+        place = least_violating(finalists)
     return [finalists.pop(place), *finalists]

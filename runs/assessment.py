@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from flockopt.metrics.registry import order_of
 from flockopt.optim.summary import Estimate, Summary, estimate, summarise
@@ -35,9 +35,18 @@ class Assessment:
         return figures(self) == figures(stored)
 
 
-def assess(target: Target, genome: Genome, checks: Checks, run: Runner) -> Assessment:
+class Flown(NamedTuple):
+    long: list[Outcome]
+    short: list[Outcome]
+
+
+def fly(genome: Genome, checks: Checks, run: Runner) -> Flown:
     # The long trials go first, so that the short ones fill the gaps at the end.
-    long, short = run([checks.endurance(genome), checks.usual(genome, detailed=True)])
+    return Flown(*run([checks.endurance(genome), checks.usual(genome, detailed=True)]))
+
+
+def assess(target: Target, checks: Checks, flown: Flown) -> Assessment:
+    long, short = flown
     usual, details = summarise(short, target.violations), estimate_details(short)
     if not long:
         return Assessment(usual, details, None, None)
@@ -60,14 +69,16 @@ def describe(target: Target, genome: Genome) -> dict[str, Any]:
         "model": target.model,
         "weights": weights,
         "scaled_weights": {name: weights[name] / largest for name in ratios},
-        "parameters": {name: value for name, value in values.items() if name not in weights},
+        "bird_weights": target.bird_weights(genome) or None,
+        "parameters": {k: v for k, v in target.parameters.items() if k not in tuned},
     }
 
 
-def score_name(target: Target) -> str:
-    if target.objective.kind == "match":
+def score_name(target: Target, place: int = 0) -> str:
+    objective = target.objective.each[place]
+    if objective.kind == "match":
         return "mismatch"
-    name = target.objective.measures[0]
+    name = objective.measures[0]
     order = target.parameters.get("order", "n") if name == "gamma" else order_of(name)
     return f"γ({order})" if order else name
 
@@ -93,6 +104,7 @@ def as_result(target: Target, genome: Genome, checks: Checks, found: Assessment)
     return describe(target, genome) | {
         "objective": spelt_out(target)["objective"],
         "score_name": score_name(target),
+        "score_measure": None if target.objective.goals else target.objective.measures[0],
         "constraints": {
             each.name: dict(
                 zip(("measure", "min", "max"), (each.measure, *each.bounds(values)), strict=True)

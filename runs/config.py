@@ -1,15 +1,12 @@
-"""Merging a config file with flags, into settings that leave nothing to a default."""
+"""Merging a config file with flags, and checking each setting."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import tomli_w
-
 from flockopt.models.parameters import Parameter, table_rows
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.curves import read_table_parameter
-from flockopt.runs.files.folder import PLUGINS
 from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Document, Place, read_document
 from flockopt.runs.overrides import (
@@ -27,18 +24,13 @@ from flockopt.runs.settings import (
     Config,
     Placement,
     Settings,
-    TargetSettings,
 )
 from flockopt.runs.targets.building import (
     build_target,
-    check_genomes,
-    corners,
     default_settings,
     find_model,
-    spelt_out,
 )
 from flockopt.runs.targets.plugins import Plugin, from_files
-from flockopt.runs.targets.target import Target
 
 
 class Asked(NamedTuple):
@@ -49,20 +41,19 @@ class Asked(NamedTuple):
     blame: Blame
 
 
-class Search(NamedTuple):
-    settings: Settings
-    placement: Placement
-    target: Target
-
-
 def read_config(
     path: PathLike | None,
     changes: Mapping[str, object] | None,
     flags: Mapping[str, object],
     plugin: Sequence[PathLike] = (),
+    otherwise: Mapping[str, Any] | None = None,
 ) -> Asked:
-    """Flags, named like `search.population`, win over `changes`, and those over the file."""
-    document = Document("", "", {}) if path is None else read_document(Path(path), "toml")
+    """Flags, named like `search.population`, win over `changes`, and those over the file.
+
+    With no file, `otherwise` stands in its place.
+    """
+    stand_in = Document("", "", dict(otherwise or {}))
+    document = stand_in if path is None else read_document(Path(path), "toml")
     document.check_version(CONFIG_VERSION)
     base, flags, changes = Path(path or ".").parent, given_flags(flags), folded(changes)
     given = {full_name(name, {}): value for name, value in changes.items()} | flags
@@ -136,30 +127,6 @@ def _with_goals(
     return validate(Config, settings, blame)
 
 
-def load_config(
-    path: PathLike | None,
-    changes: Mapping[str, object] | None,
-    flags: Mapping[str, object],
-    plugin: Sequence[PathLike] = (),
-) -> Search:
-    config, plugins, blame = read_config(path, changes, flags, plugin)
-    target = build_target(config, plugins, blame)
-    if not target.genes:
-        raise blame(["genes"], "nothing is left to tune. Name a gene under [genes].")
-    check_genomes(target, corners(target), config.winner.endurance_length, blame)
-
-    kept = config.model_dump(exclude={"run", "sweep", "data"}) | spelt_out(target)
-    usual = default_settings(target.rules)
-    default = build_target(TargetSettings(model=target.model), plugins, blame)
-    if default.objective == target.objective:
-        asked = config.search.model_dump(exclude_unset=True)
-        kept["search"] |= usual.search.model_dump(exclude_unset=True) | asked
-    if config.search.sharpen_after is None:
-        kept["search"]["sharpen_after"] = kept["search"]["generations"] // 2
-    kept["plugins"] = [f"{PLUGINS}/{each.name}" for each in target.plugins if not each.module]
-    return Search(validate(Settings, kept, blame), config.run, target)
-
-
 def with_file_read(parameter: Parameter, value: object, folder: Path) -> object:
     """A table may be given as a file. From here on it is held as text."""
     if parameter.columns and isinstance(value, str):
@@ -176,11 +143,6 @@ def load_placement(**flags: object) -> Placement:
 
 def checked_seed(seed: int | None) -> int:
     return validate(Settings, {"seed": plain(seed) or 0}, blame_caller).seed
-
-
-def as_toml(settings: Settings) -> str:
-    data = settings.model_dump(exclude_none=True)
-    return tomli_w.dumps({"format_version": data.pop("format_version"), **data})
 
 
 def _check_tables(data: Mapping[str, Any], declared: Mapping[str, object], blame: Blame) -> None:

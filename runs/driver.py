@@ -2,27 +2,18 @@
 
 import logging
 import time
-from dataclasses import asdict
 from typing import Any
 
-from flockopt.optim.history import Generation, logbook
-from flockopt.optim.paper import PaperGA, Sizes
-from flockopt.optim.strategy import InfeasibleError
-from flockopt.optim.trials import Stream
-from flockopt.optim.winner import Checks, distinct_finalists, rank_finalists
-from flockopt.runs import messages
-from flockopt.runs.assessment import as_result, assess
-from flockopt.runs.config import as_toml
-from flockopt.runs.errors import FlockoptError, brief
+from flockopt.optim.history import Generation
+from flockopt.optim.strategy import InfeasibleError, Strategy
+from flockopt.runs import messages, results
+from flockopt.runs.algorithms import build_strategy
+from flockopt.runs.conclusion import conclude
 from flockopt.runs.files import folder as names
 from flockopt.runs.files.atomic import replacing, write_text
 from flockopt.runs.files.folder import Checkpoint, RunFile, RunFolder, resume_command
-from flockopt.runs.files.genome import GenomeFile, SearchRecord, Seeds
-from flockopt.runs.files.history import write_generations, write_genomes
-from flockopt.runs.provenance import versions
-from flockopt.runs.settings import TargetSettings
-from flockopt.runs.targets.building import spelt_out
-from flockopt.runs.targets.plugins import digests
+from flockopt.runs.files.genome import GenomeFile
+from flockopt.runs.planning import as_toml
 from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking.lease import Lease
 from flockopt.runs.tracking.mirror import Mirror
@@ -44,13 +35,20 @@ class Driver:
 
     def drive(self, pool: Pool, finished: GenomeFile | None) -> dict[str, Any]:
         """Finish the run, or only its files and MLflow's copy if it has a winner already."""
+        folder, key, target = self._folder, self._run.key, self._target
         try:
-            last = self._start()
-            last = self._search(pool, last)
-            saved = finished or self._choose_winner(pool, last)
-            self._write_results(saved)
-            result = self._result(saved)
-            result["report"] = self._report(saved, result) if self._settings.winner.report else None
+            strategy = build_strategy(self._settings, target, self._start())
+            last = self._search(pool, strategy)
+            saved = finished or conclude(self._run, target, strategy, last, pool.run)
+            results.write_results(folder, key, target, saved)
+            result = results.search_result(target, saved) | {
+                "run_dir": str(folder.path),
+                "mlflow_run_id": self._run.mlflow_run_id,
+                "tracking_uri": self._store.shown,
+                "report": None,
+            }
+            if self._settings.winner.report:
+                result["report"] = results.write_page(folder, key, target, saved, result)
         except BaseException as error:
             self._mirror.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
             raise
@@ -78,19 +76,17 @@ class Driver:
         log.info("Run folder %s, MLflow run %s", self._folder.path, self._run.mlflow_run_id)
         return last
 
-    def _search(self, pool: Pool, last: Generation | None) -> Generation:
-        search = self._settings.search
-        sizes = Sizes(**search.model_dump(exclude={"generations"}))
-        sign = self._target.objective.sign
-        strategy = PaperGA(self._target.genes, sizes, self._settings.seed, last, sign)
-        if strategy.next_index <= search.generations:
+    def _search(self, pool: Pool, strategy: Strategy) -> Generation:
+        if not strategy.finished:
             log.info("%s", messages.opening(self._target, self._settings, pool.wait_until_ready()))
         started = time.perf_counter()
-        while strategy.last is None or strategy.last.index < search.generations:
+        while strategy.last is None or not strategy.finished:
             try:
                 generation = strategy.tell(pool.run(strategy.ask()))
             except InfeasibleError as error:
-                raise messages.HopelessError(error.generation, search, self._target) from None
+                raise messages.HopelessError(
+                    error.generation, self._settings, self._target
+                ) from None
             if generation is not None:
                 seconds, started = time.perf_counter() - started, time.perf_counter()
                 self._record(generation, seconds)
@@ -101,88 +97,6 @@ class Driver:
             Checkpoint(key=self._run.key, time=time.time(), seconds=seconds, generation=generation)
         )
         self._mirror.saved(generation.index)
-        log.info("%s", messages.progress(self._settings, generation, seconds))
+        log.info("%s", messages.progress(self._target, self._settings, generation, seconds))
         if generation.shortfall:
             log.warning("%s", messages.shortfall(generation))
-
-    def _choose_winner(self, pool: Pool, last: Generation) -> GenomeFile:
-        seed, asked = self._settings.seed, self._settings.winner
-        members = distinct_finalists(last.population, asked.finalists, last.sign)
-        log.info("Choosing among %d finalists on fresh trials.", len(members))
-        trials, length = asked.choice_trials, asked.endurance_length
-        choice = Checks(seed, Stream.CHOICE, trials, trials, length, asked.tolerance)
-        finalists = rank_finalists(members, choice, self._target.violations, pool.run, last.sign)
-
-        log.info("Scoring the winner on unseen trials.")
-        seeds = Seeds(
-            seed=seed,
-            trials=asked.report_trials,
-            endurance_trials=asked.endurance_trials,
-            endurance_length=length,
-            tolerance=asked.tolerance,
-        )
-        return GenomeFile(
-            weights=self._target.named(finalists[0].genome),
-            target=TargetSettings.model_validate(spelt_out(self._target)),
-            seeds=seeds,
-            result=assess(self._target, finalists[0].genome, seeds.checks(), pool.run),
-            search=SearchRecord(
-                algorithm=self._settings.algorithm,
-                generations=last.index,
-                trials=last.total_trials,
-                mlflow_run_id=str(self._run.mlflow_run_id),
-                finalists=finalists,
-            ),
-            versions=versions() | digests(self._target.plugins),
-        )
-
-    def _write_results(self, saved: GenomeFile) -> None:
-        from flockopt.runs.figures.progress import draw_progress
-        from flockopt.runs.figures.style import save
-
-        folder, target, key = self._folder, self._target, self._run.key
-        if not (folder / names.GENOME).exists():
-            write_text(folder / names.GENOME, saved.model_dump_json(indent=2) + "\n")
-        book = logbook(checkpoint.generation for checkpoint in folder.checkpoints(key))
-        write_genomes(
-            folder / names.GENOMES, target, (c.generation for c in folder.checkpoints(key))
-        )
-        write_generations(folder / names.GENERATIONS, target, book)
-        save(draw_progress(target, book, saved.result.usual.score), folder / names.FIGURE)
-
-    def _report(self, saved: GenomeFile, result: dict[str, Any]) -> str | None:
-        from flockopt.runs.report.sections import read_history, write_report
-
-        folder, winner = self._folder, saved.search.finalists[0].genome
-        generations = (each.generation for each in folder.checkpoints(self._run.key))
-        history = read_history(self._target, generations, saved.result.usual.score)
-        try:
-            write_report(
-                folder / names.REPORT, folder / names.FIGURES, self._target, winner, result, history
-            )
-        except FlockoptError:
-            raise
-        except Exception as error:  # A figure that fails must not hide a night's result.
-            log.warning(
-                "The report could not be drawn (%s: %s).", type(error).__name__, brief(error)
-            )
-            return None
-        return str(folder / names.REPORT)
-
-    def _result(self, saved: GenomeFile) -> dict[str, Any]:
-        winner = saved.search.finalists[0]
-        finalists = [
-            {"weights": self._target.named(each.genome), "search_score": each.search_score}
-            | asdict(each.usual)
-            | {"endurance": each.endurance and asdict(each.endurance), "holds": each.holds}
-            for each in saved.search.finalists
-        ]
-        return as_result(self._target, winner.genome, saved.seeds.checks(), saved.result) | {
-            "search_score": winner.search_score,
-            "search_trials": saved.search.trials,
-            "generations": saved.search.generations,
-            "finalists": finalists,
-            "run_dir": str(self._folder.path),
-            "mlflow_run_id": self._run.mlflow_run_id,
-            "tracking_uri": self._store.shown,
-        }

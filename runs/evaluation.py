@@ -12,15 +12,18 @@ from pydantic import Field
 
 from flockopt.optim.trials import Stream
 from flockopt.optim.winner import Checks
-from flockopt.runs.assessment import as_result, assess
+from flockopt.runs.assessment import as_result, assess, fly, score_name
+from flockopt.runs.comparison import Either, compare
 from flockopt.runs.config import load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.folder import FIGURES, HOME, REPORT, folder_name
 from flockopt.runs.files.schema import Schema, validate
-from flockopt.runs.overrides import PathLike, blame_caller
+from flockopt.runs.overrides import PathLike, blame_caller, folded, full_name
 from flockopt.runs.recovery import generations_of
+from flockopt.runs.results import front_result
+from flockopt.runs.sensitivity import as_sensitivity, profiles
 from flockopt.runs.settings import Seed, Trials
-from flockopt.runs.subject import find_subject
+from flockopt.runs.subject import Subject, find_subject
 from flockopt.runs.targets.building import check_genomes
 from flockopt.runs.workers.pool import open_pool
 
@@ -38,6 +41,7 @@ def evaluate(
     *,
     model: str | None = None,
     weights: Sequence[float] | None = None,
+    against: PathLike | Sequence[float] | None = None,
     trials: int | None = None,
     endurance_trials: int | None = None,
     seed: int | None = None,
@@ -54,7 +58,8 @@ def evaluate(
     """Score a genome, as `flockopt evaluate` does, and return what its `--json` prints.
 
     `genome` is a genome file, a run folder or an MLflow run id. Its stored trials are run again,
-    unless `seed` or `trials` asks for new ones.
+    unless `seed` or `trials` asks for new ones. `against` is another, or weights, to fly on the
+    same seeds.
     """
     placement = load_placement(
         workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
@@ -77,11 +82,19 @@ def evaluate(
     is_replay = subject.changed(set) == subject and checks == stored
     length = checks.endurance_length if checks.endurance_trials else 1
     check_genomes(target, [values], length, blame_caller)
+    rivals = [] if against is None else [_rival(against, subject, set, plugin, tracking_uri)]
+    for rival in rivals:
+        check_genomes(rival.target, [rival.genome], length, blame_caller)
 
-    with open_pool(target, placement) as pool:
+    either = Either((target, *(rival.target for rival in rivals)))
+    with open_pool(either, placement) as pool:
         where = pool.wait_until_ready()
         log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
-        found = assess(target, values, checks, pool.run)
+        ours, theirs = either.runner(pool.run, 0), either.runner(pool.run, 1)
+        flown = fly(values, checks, ours)
+        comparisons = [compare(flown, r.target, r.genome, checks, theirs) for r in rivals]
+        sensitivity = profiles(target, values, checks, ours) if page else None
+    found = assess(target, checks, flown)
     reproduced = None
     if saved and is_replay:
         reproduced = found.repeats(saved.result)
@@ -91,7 +104,11 @@ def evaluate(
                 "numbers that ignore its seed, or flockopt has changed since version %s wrote it.",
                 saved.versions.get("flockopt"),
             )
-    result = as_result(target, values, checks, found)
+    result = as_result(target, values, checks, found) | {
+        "comparisons": {"other": comparisons[0].as_result(target.objective.sign)} if rivals else {},
+        "sensitivity": as_sensitivity(sensitivity),
+        "front": front_result(target, saved) if saved and is_replay and page else None,
+    }
     if page:
         from flockopt.runs.report.sections import read_history, write_report
 
@@ -100,6 +117,36 @@ def evaluate(
         history = read_history(subject.target, generations, unseen)
         write_report(*page, target, values, result, history)
     return result | {"reproduced": reproduced, "report": page and str(page[0])}
+
+
+def _rival(
+    against: PathLike | Sequence[float],
+    subject: Subject,
+    changes: Mapping[str, object] | None,
+    plugin: Sequence[PathLike],
+    tracking_uri: str | None,
+) -> Subject:
+    """`--set` changes both flocks, except that a gene's value is the first one's alone."""
+    if isinstance(against, str | os.PathLike):
+        rival = find_subject(against, None, None, plugin, tracking_uri)
+    else:
+        rival = subject.with_weights(against)
+    genes = {f"parameters.{gene.name}" for gene in subject.target.genes}
+    declared = subject.target.declared
+    shared = {k: x for k, x in folded(changes).items() if full_name(k, declared) not in genes}
+    ours, rival = subject.changed(changes).target, rival.changed(shared)
+    aims = [(replace(t.objective, others=()), score_name(t)) for t in (ours, rival.target)]
+    if aims[0] != aims[1]:
+        raise InputError(
+            "The two genomes have different objectives, so their scores cannot be compared. Give "
+            "both the same one, as in --set maximise=polarisation."
+        )
+    theirs = rival.target.parameters
+    unlike = [name for name, x in ours.parameters.items() if theirs.get(name, x) != x]
+    if unlike or ours.model != rival.target.model:
+        what = ", ".join(unlike) if ours.model == rival.target.model else "their model"
+        log.warning("Besides their genes, the two flocks differ in %s.", what)
+    return rival
 
 
 def _new_page(report: PathLike) -> tuple[Path, Path]:

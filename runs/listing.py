@@ -32,7 +32,11 @@ def _about(known: Catalogue, model: Model) -> dict[str, Any]:
             name: {"default": p.default, "unit": p.unit, "allowed": p.allowed, "help": p.help}
             for name, p in declared.items()
         },
-        "target": {k: v for k, v in spelt_out(target).items() if k not in ("model", "parameters")},
+        "target": {
+            k: v
+            for k, v in spelt_out(target).items()
+            if k not in ("model", "parameters", "per_bird")
+        },
         "measures": {
             name: {"unit": each.unit_in(space), "help": each.help, "refused": each.refusal(space)}
             for name, each in target.catalogue.measures.items()

@@ -2,26 +2,30 @@
 
 from flockopt.optim.history import TOO_FIT, Generation, count_rejections, fitness_statistics
 from flockopt.runs.errors import RunError
-from flockopt.runs.settings import SearchSettings, Settings
+from flockopt.runs.settings import Settings
 from flockopt.runs.targets.target import Target
 
 
 def opening(target: Target, settings: Settings, where: str) -> str:
-    genes = ", ".join(gene.name for gene in target.genes)
-    aim = f"{target.objective.kind} {', '.join(target.objective.measures)}"
+    genes = ", ".join(gene.name for gene in target.genes) + " per bird" * target.per_bird
+    aim = " and ".join(f"{each.kind} {', '.join(each.measures)}" for each in target.objective.each)
     return (
-        f"Tuning {genes} of the {target.model} model to {aim}, with seed {settings.seed}, {where}."
+        f"Tuning {genes} of the {target.model} model to {aim}, with the {settings.algorithm} "
+        f"algorithm and seed {settings.seed}, {where}."
     )
 
 
-def progress(settings: Settings, generation: Generation, seconds: float) -> str:
-    last, fitness = settings.search.generations, fitness_statistics(generation)
-    genome = ", ".join(f"{value:.4g}" for value in generation.best.genome)
+def progress(target: Target, settings: Settings, generation: Generation, seconds: float) -> str:
+    last, budget = settings.search.generations, settings.search.budget
+    fitness = fitness_statistics(generation)
+    place = f"{generation.index:{len(str(last))}d}/{last}" if last is not None else generation.index
+    spent = f"; {generation.total_trials:,} of {budget:,} spent" if budget else ""
+    genome = ", ".join(f"{value:.4g}" for value in target.named(generation.best.genome).values())
     rejected = sum(each.verdict == "rejected" for each in generation.evaluations)
     return (
-        f"Generation {generation.index:{len(str(last))}d}/{last}: best {fitness['best']:#.3g}, "
+        f"Generation {place}: best {fitness['best']:#.3g}, "
         f"mean {fitness['mean']:#.3g}, at ({genome}); {rejected} rejected; "
-        f"{generation.trials} trials, {generation.trials / seconds:.0f}/s"
+        f"{generation.trials} trials, {generation.trials / seconds:.0f}/s{spent}"
     )
 
 
@@ -36,13 +40,18 @@ def shortfall(generation: Generation) -> str:
 class HopelessError(RunError):
     """Nothing was feasible. Resuming would only find that again."""
 
-    def __init__(self, generation: Generation, search: SearchSettings, target: Target) -> None:
+    def __init__(self, generation: Generation, settings: Settings, target: Target) -> None:
+        search = settings.search
         commonest = count_rejections(generation.evaluations).most_common(1)[0][0]
         other = (
             f"search.attempts ({search.attempts}) allows more tries"
             if generation.index == 0
             else f"a larger search.population ({search.population}) survives more losses"
         )
+        if settings.algorithm != "paper":
+            other = "a larger --budget or --population, or a --start, finds them"
+        elif search.budget and search.budget - generation.total_trials < search.trials:
+            other = f"a larger --budget ({search.budget:,}) allows more tries"
         super().__init__(
             f"No genome was feasible in generation {generation.index}. {_rejections(generation)} "
             f"{_cure(commonest, target)} If feasible genomes are merely rare, {other}."

@@ -2,15 +2,17 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import islice
 from pathlib import Path
 
 from flockopt.optim.history import Generation
+from flockopt.runs.algorithms import build_strategy
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.atomic import replacing
 from flockopt.runs.files.folder import (
     CHECKPOINTS,
+    FRONT,
     GENOME,
     HOME,
     PLUGINS,
@@ -21,8 +23,10 @@ from flockopt.runs.files.folder import (
 )
 from flockopt.runs.files.genome import GenomeFile, read_genome
 from flockopt.runs.files.schema import validate
-from flockopt.runs.overrides import blame_caller
+from flockopt.runs.overrides import blame_caller, plain
 from flockopt.runs.secrets import without_secrets
+from flockopt.runs.settings import LIMITS
+from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
 
 
@@ -72,6 +76,8 @@ def generations_of(
     path, run_id = Path(source).expanduser(), genome.search.mlflow_run_id
     with tempfile.TemporaryDirectory(prefix="flock-") as aside:
         folder = RunFolder(path if path.is_dir() else path.parent if path.exists() else Path(aside))
+        if path.exists() and folder.path.name.startswith(FRONT) and not folder.holds_run:
+            folder = RunFolder(folder.path.parent)
         if not path.exists():
             store = Store(resolve_uri(tracking_uri))
             for name in (RUN, CHECKPOINTS):
@@ -90,25 +96,29 @@ def store_of(run: RunFile, tracking_uri: str | None) -> Store:
     return Store(usual if without_secrets(usual) == run.tracking_uri else run.tracking_uri)
 
 
-def with_generations(run: RunFile, generations: int | None) -> RunFile:
-    planned = run.settings.search.generations
-    if generations is None:
-        return run
+def with_limits(run: RunFile, asked: Mapping[str, int | None]) -> RunFile:
+    """With more generations or a larger budget."""
     data = run.model_dump()
-    data["settings"]["search"]["generations"] = generations
+    planned = dict(data["settings"]["search"])
+    data["settings"]["search"] |= {name: plain(x) for name, x in asked.items() if x is not None}
     longer = validate(RunFile, data, blame_caller)
-    if longer.settings.search.generations < planned:
-        raise InputError(
-            f"--generations is the new total, and this run already has {planned}. "
-            f"To add {generations}, give {planned + generations}."
-        )
+    for name, value in asked.items():
+        if value is not None and planned[name] is None:
+            other = next(each for each in LIMITS if each != name)
+            raise InputError(f"This run has no --{name} to raise. To go further, raise --{other}.")
+        if value is not None and value < planned[name]:
+            raise InputError(
+                f"--{name} is the new total, and this run already has {planned[name]}. "
+                f"To add {value}, give {planned[name] + value}."
+            )
     return longer
 
 
-def finished_genome(folder: RunFolder, run: RunFile) -> GenomeFile | None:
-    """The run's winner, if it has one for as many generations as it is now to have."""
+def finished_genome(folder: RunFolder, run: RunFile, target: Target) -> GenomeFile | None:
+    """The run's winner, if it has one for as long a search as it is now to have."""
     try:
         saved, _ = read_genome(folder / GENOME)
     except InputError:
         return None
-    return saved if saved.search.generations == run.settings.search.generations else None
+    strategy = build_strategy(run.settings, target)
+    return saved if strategy.ends_after(saved.search.generations, saved.search.trials) else None

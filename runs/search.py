@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from flockopt.runs.config import load_config, load_placement
+from flockopt.runs.config import load_placement
 from flockopt.runs.driver import Driver
 from flockopt.runs.errors import InputError, RunError
 from flockopt.runs.files.folder import (
@@ -23,8 +23,10 @@ from flockopt.runs.files.folder import (
 )
 from flockopt.runs.messages import HopelessError
 from flockopt.runs.overrides import PathLike, blame_caller, paths
+from flockopt.runs.planning import load_config
 from flockopt.runs.provenance import code_digest, versions
-from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_generations
+from flockopt.runs.recovery import find_folder, finished_genome, store_of, with_limits
+from flockopt.runs.settings import LIMITS
 from flockopt.runs.targets.building import build_target
 from flockopt.runs.targets.plugins import Plugin, digests, from_files, have_changed, require_files
 from flockopt.runs.targets.target import Target
@@ -44,6 +46,9 @@ def optimize(
     seed: int | None = None,
     generations: int | None = None,
     population: int | None = None,
+    budget: int | None = None,
+    per_bird: bool = False,
+    start: PathLike | None = None,
     set: Mapping[str, object] | None = None,
     data: Sequence[PathLike] = (),
     plugin: Sequence[PathLike] = (),
@@ -62,6 +67,9 @@ def optimize(
         "seed": seed,
         "search.generations": generations,
         "search.population": population,
+        "search.budget": budget,
+        "search.start": start,
+        "per_bird": per_bird,
         "data.files": paths(data) or None,
         "run.out": out,
         "run.tracking_uri": tracking_uri,
@@ -90,13 +98,14 @@ def optimize(
         with folder.locked(), _resumable(folder, target.plugins):
             folder.refuse_if_used()
             folder.save_run(run)
-            return _drive(folder, run, target, store, pool, None, is_new=True)
+            return _drive(folder, run, target, store, pool, is_new=True)
 
 
 def resume(
     run: PathLike,
     *,
     generations: int | None = None,
+    budget: int | None = None,
     plugin: Sequence[PathLike] = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
@@ -107,7 +116,7 @@ def resume(
 ) -> dict[str, Any]:
     """Go on from a run folder or an MLflow run id, as `flockopt resume` does.
 
-    `generations` is the new total, for a search that is to run longer than was first asked.
+    `generations` and `budget` are new totals, for a search that is to run longer.
     """
     placement = load_placement(
         out=out, workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
@@ -116,7 +125,7 @@ def resume(
     folder = find_folder(str(run), placement.out, tracking_uri)
     with folder.locked(), _resumable(folder, plugins):
         saved = read_run(folder / RUN)
-        longer = with_generations(saved, generations)
+        longer = with_limits(saved, {"generations": generations, "budget": budget})
         require_files(saved.versions, plugins, f"The run in {folder.path}")
         target = build_target(saved.settings, plugins, blame_caller)
         if have_changed(saved.versions, target.plugins):
@@ -124,7 +133,13 @@ def resume(
                 "This run was started with other plugin code, and cannot go on with this. Give the "
                 "copy under plugins/ in its folder, or install the earlier version."
             )
-        if longer == saved and finished_genome(folder, saved):
+        if finished_genome(folder, longer, target):
+            if longer != saved:
+                limits = saved.settings.search.model_dump(include={*LIMITS}, exclude_none=True)
+                raise InputError(
+                    "That leaves no room for another generation. Raise what ended this run, or "
+                    f"raise it more: it has {', '.join(f'--{k} {x}' for k, x in limits.items())}."
+                )
             placement = load_placement(serial=True)  # No trials are left, so Ray need not start.
         elif saved.versions.get("code") != code_digest():
             log.warning(
@@ -135,7 +150,7 @@ def resume(
         with open_pool(target, placement) as pool:
             store = store_of(saved, tracking_uri)
             pool.wait_until_ready()
-            return _drive(folder, saved, target, store, pool, generations, is_new=False)
+            return _drive(folder, longer, target, store, pool, is_new=False)
 
 
 def _drive(
@@ -144,7 +159,6 @@ def _drive(
     target: Target,
     store: Store,
     pool: Pool,
-    generations: int | None,
     is_new: bool,
 ) -> dict[str, Any]:
     with store.explained():
@@ -152,10 +166,11 @@ def _drive(
         lease = Lease(store, run_id, folder.path)
         lease.claim(is_new)
     # Another copy of the folder may have taken the run further than this one knows.
-    run = with_generations(run, max(generations or 0, known, run.settings.search.generations))
+    ours = run.settings.search.model_dump(exclude_none=True)
+    run = with_limits(run, {name: max(x, ours[name]) for name, x in known.items() if name in ours})
     run = run.model_copy(update={"mlflow_run_id": run_id, "tracking_uri": store.shown})
     folder.save_run(run)
-    finished = finished_genome(folder, run)
+    finished = finished_genome(folder, run, target)
     if finished is None:
         folder.set_genome_aside()
     return Driver(folder, run, target, store, lease).drive(pool, finished)

@@ -1,20 +1,34 @@
 """Every setting of a search, with its default, its limits and its meaning."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeAlias
 
-from pydantic import AliasChoices, BeforeValidator, Field, model_validator
+from pydantic import AliasChoices, BeforeValidator, Field, PlainSerializer, model_validator
 
 from flockopt.runs.files.schema import Schema
 
 CONFIG_VERSION = 1
+#: The settings of a search that `resume` can raise.
+LIMITS = ("generations", "budget")
 
 
 def _folded(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _listed(value: Any) -> Any:
+    return value.split(",") if isinstance(value, str) else [] if value is None else value
+
+
 Folded = BeforeValidator(_folded)
 Name = Annotated[str, Folded]
+#: One name is saved without a list round it.
+Names = Annotated[
+    list[Name],
+    BeforeValidator(_listed),
+    PlainSerializer(lambda names: names if names[1:] else names[0] if names else None),
+]
+#: A genome by name. A weight per bird is a list.
+Weights: TypeAlias = dict[str, float | list[float]]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 Trials = Annotated[int, Field(ge=1, le=1_000_000)]
 Count = Annotated[int, Field(ge=0, le=100_000)]
@@ -42,8 +56,8 @@ class GoalSettings(Schema):
 
 
 class ObjectiveSettings(Schema):
-    maximise: Name | None = Field(None, validation_alias=AliasChoices("maximise", "maximize"))
-    minimise: Name | None = Field(None, validation_alias=AliasChoices("minimise", "minimize"))
+    maximise: Names = Field([], validation_alias=AliasChoices("maximise", "maximize"))
+    minimise: Names = Field([], validation_alias=AliasChoices("minimise", "minimize"))
     match: dict[str, GoalSettings] | None = Field(None, min_length=1)
 
 
@@ -61,11 +75,19 @@ class ConstraintSettings(Schema):
 
 
 class SearchSettings(Schema):
-    generations: int = Field(
-        25, ge=0, le=100_000, description="Generations after the first; 25, or the default target's"
+    generations: int | None = Field(
+        None, ge=0, le=100_000, description="Most generations after the first; by algorithm"
     )
-    population: int = Field(10, ge=1, le=10_000, description="Genomes in a generation")
-    trials: int = Field(8, ge=1, le=1000, description="Fresh trials behind each fitness")
+    budget: int | None = Field(
+        None, ge=1, le=10**12, description="Most trials in the search; by algorithm"
+    )
+    population: int = Field(
+        10, ge=1, le=10_000, description="Genomes in a generation; by algorithm"
+    )
+    trials: int = Field(8, ge=1, le=1000, description="Fresh trials for each; by algorithm")
+    start: Any = Field(
+        None, description="A saved genome to start from, or a table of its weights; none"
+    )
     initial_max: float | None = Field(
         None, description="Starting genomes score no more than this; 0.5 for the BOIDS' γ, or none"
     )
@@ -163,13 +185,14 @@ class TargetSettings(Schema):
     constraints: dict[str, ConstraintSettings] = Field(default_factory=dict)
     #: Further measures to report.
     measures: list[Name] | None = None
+    per_bird: bool = False
 
 
 class Settings(TargetSettings):
     """Everything that decides a search's result."""
 
     format_version: Literal[1] = 1
-    algorithm: Annotated[Literal["paper"], Folded] = "paper"
+    algorithm: Annotated[Literal["paper", "race", "nsga2", "es"], Folded] = "paper"
     seed: Seed = 0
     #: Python files, relative to the config. Opening a run never loads them by itself.
     plugins: list[str] = Field(default_factory=list)

@@ -16,7 +16,7 @@ from flockopt.runs.files.schema import validate
 from flockopt.runs.files.text import Document
 from flockopt.runs.overrides import PathLike, blame_caller, folded, full_name, merged, plain
 from flockopt.runs.settings import TargetSettings, WinnerSettings
-from flockopt.runs.targets.building import build_target, checked_values, spelt_out
+from flockopt.runs.targets.building import build_target, checked_genome, spelt_out
 from flockopt.runs.targets.plugins import from_files, have_changed, require_files
 from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking.store import Store, is_run_id, resolve_uri
@@ -31,13 +31,24 @@ class Subject(NamedTuple):
     #: How many trials a config asks for.
     winner: WinnerSettings = WinnerSettings()
 
+    def with_weights(self, weights: Sequence[object]) -> "Subject":
+        """With a value for each gene, in the model's order."""
+        target, names = self.target, [gene.name for gene in self.target.genes]
+        if len(weights) != len(names):
+            raise InputError(
+                f"The {target.model} model takes {len(names)} weights ({', '.join(names)}), but "
+                f"got {len(weights)}. Separate them with commas, and write decimals with a point."
+            )
+        named = dict(zip(names, map(plain, weights), strict=True))
+        return self._replace(genome=checked_genome(target, named, blame_caller), saved=None)
+
     def changed(
         self, changes: Mapping[str, object] | None, measure: Sequence[str] = ()
     ) -> "Subject":
         """With `--set` and `--measure`. Setting a gene changes the genome, whatever its bounds."""
         target, declared = self.target, self.target.declared
         given = {full_name(name, declared): value for name, value in folded(changes).items()}
-        genes: dict[str, object] = dict(target.named(self.genome))
+        genes: dict[str, object] = dict(target.stored(self.genome))
         for name, parameter in declared.items():
             if (key := f"parameters.{name}") in given:
                 given[key] = with_file_read(parameter, given[key], Path())
@@ -55,7 +66,7 @@ class Subject(NamedTuple):
         ]
         settings = validate(TargetSettings, data, blame_caller)
         target = build_target(settings, target.plugins, blame_caller)
-        return self._replace(target=target, genome=_genome(target, genes))
+        return self._replace(target=target, genome=checked_genome(target, genes, blame_caller))
 
 
 def find_subject(
@@ -72,7 +83,7 @@ def find_subject(
             "A saved genome has its own model and weights. Leave out --model and --weights; "
             "to change one weight, use --set."
         )
-    saved, document = _load(str(source), tracking_uri)
+    saved, document = load_genome(str(source), tracking_uri)
     plugins = from_files(plugin)
     require_files(saved.versions, plugins, "This genome")
     target = build_target(
@@ -80,13 +91,7 @@ def find_subject(
     )
     if have_changed(saved.versions, target.plugins):
         log.warning("This genome was made with other plugin code than is given now.")
-    names = [gene.name for gene in target.genes]
-    checked_values(target.catalogue, target.rules, "weights", saved.weights, document.error)
-    if sorted(saved.weights) != sorted(names):
-        raise document.error(
-            ["weights"], f"weights must name exactly the genes: {', '.join(names)}."
-        )
-    return Subject(target, tuple(saved.weights[name] for name in names), saved)
+    return Subject(target, checked_genome(target, saved.weights, document.error), saved)
 
 
 def _configured(
@@ -98,23 +103,12 @@ def _configured(
     """The genes have the given weights, or else their parameters' defaults."""
     config, plugins, blame = read_config(path, None, {"model": model}, plugin)
     target = build_target(config, plugins, blame)
-    names = [gene.name for gene in target.genes]
-    values = [target.declared[name].default for name in names] if weights is None else weights
-    if len(values) != len(names):
-        raise InputError(
-            f"The {target.model} model takes {len(names)} weights ({', '.join(names)}), but got "
-            f"{len(values)}. Separate them with commas, and write decimals with a point."
-        )
-    genome = _genome(target, dict(zip(names, map(plain, values), strict=True)))
-    return Subject(target, genome, None, config.winner)
+    defaults = [target.declared[gene.name].default for gene in target.genes]
+    blank = Subject(target, (), None, config.winner)
+    return blank.with_weights(defaults if weights is None else weights)
 
 
-def _genome(target: Target, genes: Mapping[str, object]) -> Genome:
-    checked = checked_values(target.catalogue, target.rules, "weights", genes, blame_caller)
-    return tuple(float(checked[gene.name]) for gene in target.genes)
-
-
-def _load(source: str, tracking_uri: str | None) -> tuple[GenomeFile, Document]:
+def load_genome(source: str, tracking_uri: str | None) -> tuple[GenomeFile, Document]:
     path, run_id = Path(source).expanduser(), source.strip().lower()
     if os.path.isdir(path):  # noqa: PTH112  # Unlike pathlib's, these never raise.
         if (path / GENOME).exists():

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from flockopt.runs.config import as_toml, load_config, load_placement
+from flockopt.runs.config import load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.folder import CONFIG, HOME, PLUGINS, folder_name
 from flockopt.runs.overrides import PathLike, paths
+from flockopt.runs.planning import as_toml, load_config
 from flockopt.runs.secrets import without_secrets
 from flockopt.runs.settings import Placement
 from flockopt.runs.targets.plugins import ENTRY_POINTS, Plugin, from_files
@@ -30,6 +31,9 @@ def submit(
     seed: int | None = None,
     generations: int | None = None,
     population: int | None = None,
+    budget: int | None = None,
+    per_bird: bool = False,
+    start: PathLike | None = None,
     set: Mapping[str, object] | None = None,
     data: Sequence[PathLike] = (),
     plugin: Sequence[PathLike] = (),
@@ -41,14 +45,18 @@ def submit(
 ) -> dict[str, Any]:
     """Start a Ray job, as `flockopt submit` does, and return what its `--json` prints.
 
-    Paths are the cluster's, except for `config`. `resume` is a run folder or an MLflow run id.
+    Paths are the cluster's, except for `config` and `start`.
+    `resume` is a run folder or an MLflow run id.
     """
     search: dict[str, object] = {
         "model": model,
         "algorithm": algorithm,
         "seed": seed,
         "search.population": population,
+        "search.start": start,
+        "per_bird": per_bird or None,
     }
+    limits = {"generations": generations, "budget": budget}
     search["data.files"] = paths(data) or None
     where: dict[str, object] = {
         "out": out,
@@ -61,7 +69,7 @@ def submit(
     with tempfile.TemporaryDirectory(prefix="flock-") as aside:
         if resume is None:
             flags = {f"run.{name}": value for name, value in where.items()}
-            flags |= search | {"search.generations": generations}
+            flags |= search | {f"search.{name}": value for name, value in limits.items()}
             settings, placement, target = load_config(config, set, flags, plugin)
             plugins = target.plugins
             folder = _lasting_folder(placement.out, folder_name(settings.model))
@@ -79,7 +87,7 @@ def submit(
                     "A resumed run keeps its settings, so leave out all that sets one."
                 )
             placement = load_placement(**where)
-            folder, uri, command = _resumption(resume, placement, generations)
+            folder, uri, command = _resumption(resume, placement, limits)
             plugins = from_files(plugin)
             command += [f"--plugin={PLUGINS}/{each.name}" for each in plugins]
         for each in plugins:
@@ -117,9 +125,9 @@ def _pack(plugin: Plugin, folder: Path) -> None:
 
 
 def _resumption(
-    run: str, placement: Placement, generations: int | None
+    run: str, placement: Placement, limits: Mapping[str, int | None]
 ) -> tuple[str, str | None, list[str]]:
-    command = ["resume"] if generations is None else ["resume", f"--generations={generations}"]
+    command = ["resume", *(f"--{name}={x}" for name, x in limits.items() if x is not None)]
     if is_run_id(run):
         folder = _lasting_folder(placement.out, run)
         return folder, _lasting_store(placement.tracking_uri), [*command, run, f"--out={folder}"]

@@ -87,7 +87,7 @@ def sweep(
         with folder.locked():
             folder.refuse_if_used()
             result = _result(target, settings, kind, genomes, [*axes], pool)
-            shown = [*target.objective.measures, *target.measures]
+            shown = [*target.objective.all_measures, *target.measures]
             result["shown"] = [*dict.fromkeys(target.measures if settings.measures else shown)]
             _write(folder, result)
     return result | {
@@ -111,6 +111,8 @@ def _swept(asked: Asked, axes: Mapping[str, Any]) -> tuple[Config, Target]:
         data.setdefault("genes", {})[name] = {"low": min(listed), "high": max(listed)}
     data.setdefault("sweep", {})["values"] = values
     settings = validate(Config, data, asked.blame)
+    if settings.per_bird:
+        raise asked.blame(["per_bird"], "a sweep varies shared weights only. Leave out per_bird.")
     target = build_target(settings, asked.plugins, asked.blame)
     if not target.genes:
         usual = ", ".join(default_settings(target.rules).genes or ["a parameter"])

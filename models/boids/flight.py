@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.models.boids.clock import Clock, read_clock
+from flockopt.models.boids.places import by_place
 from flockopt.models.boids.start import draw_start
 from flockopt.models.jit import helper
 from flockopt.models.lanes import Lanes, padded, repeat, store, where
@@ -49,10 +50,14 @@ class Flock(NamedTuple):
     closest_squared: NDArray[np.float64]
 
 
-def relative_weights(values: Values, names: tuple[str, ...]) -> list[np.float32]:
-    """Only ratios matter, and with the largest weight at 1 no scale can overflow a float32."""
-    largest = max(values[name] for name in names) or 1.0
-    return [np.float32(values[name] / largest) for name in names]
+def relative_weights(values: Values, names: tuple[str, ...]) -> Rows:
+    """A row for each weight. With each bird's largest at 1, no scale can overflow a float32."""
+    birds, own = values["birds"], values.get("bird_weights", {})
+    weights = np.zeros((len(names), padded(birds)))
+    for row, name in zip(weights, names, strict=True):
+        row[:birds] = own.get(name, values[name])
+    largest = weights.max(axis=0)
+    return (weights / np.where(largest > 0, largest, 1)).astype(np.float32)
 
 
 def fly(
@@ -78,6 +83,9 @@ def _start(values: Values, random: np.random.RandomState) -> tuple[Rows, NDArray
     positions, heading, speeds = draw_start(values, random)
     birds = len(speeds)
     centre = np.cumsum(positions, axis=0)[-1] / birds  # Unlike `mean`, its order is fixed.
+    if "bird_weights" in values:
+        order = by_place(positions - centre, heading)
+        positions, speeds = positions[order], speeds[order]
     rows = np.zeros((ROWS, padded(birds)), np.float32)
     rows[POSITION : POSITION + 3, birds:] = _FAR_AWAY
     rows[POSITION : POSITION + 3, :birds] = (positions - centre).T

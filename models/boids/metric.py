@@ -25,8 +25,9 @@ from flockopt.models.boids.parameters import (
     space,
     weight,
 )
+from flockopt.models.boids.places import places
 from flockopt.models.jit import helper, kernel
-from flockopt.models.lanes import WIDTH, add_if, repeat, store, where
+from flockopt.models.lanes import WIDTH, add_if, load, repeat, store, where
 from flockopt.models.model import Model
 from flockopt.models.neighbours import nearest_in_block
 from flockopt.models.parameters import Parameter, Values
@@ -46,12 +47,11 @@ from flockopt.models.vectors import (
 )
 
 _WEIGHTS = ("cohesion", "alignment", "separation")
+_COHESION, _ALIGNMENT, _SEPARATION = range(3)
 
 
 class _Rules(NamedTuple):
-    cohesion: np.float32
-    alignment: np.float32
-    separation: np.float32
+    weights: Rows
     inertia: np.float32
     visual_squared: np.float32
     separation_squared: np.float32
@@ -79,10 +79,11 @@ def _steer(rows: Rows, first: int, squares: Rows, rules: _Rules) -> None:
     nearest, nearest_squared = nearest_in_block(squares, first)
     store(rows, NEAREST, first, nearest_squared)
 
-    cohesion = with_length(repeat(rules.cohesion), offsets)  # Eq. 13, made a unit vector.
-    alignment = with_length(repeat(rules.alignment), velocities)  # Eq. 14.
+    weights = rules.weights
+    cohesion = with_length(load(weights, _COHESION, first), offsets)  # Eq. 13, made a unit vector.
+    alignment = with_length(load(weights, _ALIGNMENT, first), velocities)  # Eq. 14.
     separation = with_length(  # Eq. 17.
-        where(nearest_squared < rules.separation_squared, rules.separation, 0.0),
+        where(nearest_squared < rules.separation_squared, load(weights, _SEPARATION, first), 0.0),
         minus(position, gather_vector(rows, POSITION, nearest)),
     )
     urges = plus(plus(cohesion, alignment), separation)
@@ -100,11 +101,8 @@ def _advance(flock: Flock, start: int, stop: int, rules: _Rules) -> None:
 
 
 def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
-    cohesion, alignment, separation = relative_weights(values, _WEIGHTS)
     rules = _Rules(
-        cohesion,
-        alignment,
-        separation,
+        relative_weights(values, _WEIGHTS),
         np.float32(values["inertia"]),
         np.float32(values["visual_range"] * values["visual_range"]),
         np.float32(values["separation_range"] * values["separation_range"]),
@@ -124,6 +122,7 @@ METRIC = Model(
         *shared_parameters(density=0.13, speed=10.10),
     ),
     weights=_WEIGHTS,
+    places=places,
     check=check_shared,
     simulate=_simulate,
     lengthen=lengthen,

@@ -28,6 +28,7 @@ from flockopt.models.boids.parameters import (
     space,
     weight,
 )
+from flockopt.models.boids.places import places
 from flockopt.models.jit import helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, gather, load, repeat, store
 from flockopt.models.model import Model
@@ -49,15 +50,13 @@ from flockopt.models.vectors import (
 )
 
 _WEIGHTS = ("cohesion", "alignment", "separation", "global_cohesion")
+_COHESION, _ALIGNMENT, _SEPARATION, _GLOBAL = range(4)
 _DRAWS = ("step", "neighbour", "trial")
 _EACH_NEIGHBOUR, _EACH_TRIAL = _DRAWS.index("neighbour"), _DRAWS.index("trial")
 
 
 class _Rules(NamedTuple):
-    cohesion: np.float32
-    alignment: np.float32
-    separation: np.float32
-    global_cohesion: np.float32
+    weights: Rows
     inertia: np.float32
     range_mean: np.float32
     range_spread: np.float32
@@ -94,10 +93,11 @@ def _steer(rows: Rows, first: int, ranking: Ranking, ranges: Rows, rules: _Rules
         close_speeds = add_if(is_close, close_speeds, gather(rows, SPEED, mate))
         close_mates = add_if(is_close, close_mates, 1.0)
 
-    cohesion = with_length(repeat(rules.cohesion), offsets)  # Eq. 27.
-    alignment = with_length(repeat(rules.alignment), velocities)  # Eq. 28.
-    separation = with_length(repeat(-rules.separation), close_offsets)  # Eq. 32.
-    inwards = with_length(repeat(-rules.global_cohesion), position)  # Eq. 30; the centre is at 0.
+    weights = rules.weights
+    cohesion = with_length(load(weights, _COHESION, first), offsets)  # Eq. 27.
+    alignment = with_length(load(weights, _ALIGNMENT, first), velocities)  # Eq. 28.
+    separation = with_length(-1.0 * load(weights, _SEPARATION, first), close_offsets)  # Eq. 32.
+    inwards = with_length(-1.0 * load(weights, _GLOBAL, first), position)  # Eq. 30, centred on 0.
     speed = mean_or(close_speeds, close_mates, load(rows, SPEED, first))  # Eq. 34.
     turn(
         rows,
@@ -125,13 +125,9 @@ def _advance(
 
 
 def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
-    cohesion, alignment, separation, global_cohesion = relative_weights(values, _WEIGHTS)
     neighbours = values["neighbours"]
     rules = _Rules(
-        cohesion,
-        alignment,
-        separation,
-        global_cohesion,
+        relative_weights(values, _WEIGHTS),
         np.float32(values["inertia"]),
         np.float32(values["range_mean"]),
         np.float32(values["range_spread"]),
@@ -169,6 +165,7 @@ TOPOLOGICAL = Model(
         *shared_parameters(density=0.54, speed=11.10),
     ),
     weights=_WEIGHTS,
+    places=places,
     check=_check,
     simulate=_simulate,
     lengthen=lengthen,

@@ -39,9 +39,12 @@ def table(rows: Sequence[Sequence[str]]) -> str:
 
 
 def aim(objective: Result) -> str:
-    ((kind, what),) = objective.items()
+    return " and ".join(_aim(*each) for each in objective.items())
+
+
+def _aim(kind: str, what: Any) -> str:
     if kind != "match":
-        return f"{kind} {what}"
+        return f"{kind} {what if isinstance(what, str) else ' and '.join(what)}"
     return "match " + ", ".join(f"{name} = {goal['value']:.6g}" for name, goal in what.items())
 
 

@@ -38,6 +38,12 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @click.argument("genome", required=False)
 @options.model
 @options.weights
+@click.option(
+    "--against",
+    metavar="GENOME",
+    callback=options.genome_or_numbers,
+    help="Compare with another genome, or with weights A,B,C, on the same seeds.",
+)
 @click.option("--trials", type=int, help="Run this many new trials. [default: as stored, or 400]")
 @click.option(
     "--endurance-trials",
@@ -70,6 +76,7 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 @flockopt.command()
 @click.argument("run")
 @click.option("--generations", type=int, help="A new, higher total of generations.")
+@click.option("--budget", type=int, metavar="TRIALS", help="A new, higher total of trials.")
 @options.plugin
 @click.option("--out", metavar="DIR", help="The folder for a run that is fetched by its id.")
 @click.option("--tracking-uri", metavar="URI", help="The MLflow store. [default: the run's own]")

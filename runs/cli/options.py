@@ -1,5 +1,6 @@
 """Options that several commands share, and the reading of their text."""
 
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -49,6 +50,13 @@ def numbers(context: click.Context, option: click.Parameter, text: Any) -> list[
         raise click.BadParameter(
             f"write numbers with commas between them, such as 0.27,0.64,1, not '{text}'."
         ) from None
+
+
+def genome_or_numbers(context: click.Context, option: click.Parameter, text: Any) -> object:
+    with suppress(click.BadParameter):
+        if text is not None and not os.path.lexists(text) and not re.fullmatch(r"\w{32}", text):
+            return numbers(context, option, text)
+    return text
 
 
 model = click.option("--model", metavar="NAME", help="The flocking model. [default: metric]")
@@ -103,14 +111,33 @@ placement = _together(
 )
 search = _together(
     model,
-    click.option("--algorithm", metavar="NAME", help="The search strategy. [default: paper]"),
+    click.option(
+        "--algorithm",
+        metavar="NAME",
+        help="paper; race, for few trials; nsga2, for two or three objectives; or es, for many "
+        "genes. [default: paper, or es with --per-bird]",
+    ),
     click.option("--seed", type=int, help="Decides the whole search. [default: 0]"),
     click.option(
         "--generations",
         type=int,
-        help="Generations after the first. [default: 25, or the target's]",
+        help="Most generations after the first. [default: by algorithm; 25 for paper]",
     ),
-    click.option("--population", type=int, help="Genomes in a generation. [default: 10]"),
+    click.option(
+        "--population",
+        type=int,
+        help="Genomes in a generation. [default: by algorithm; 10 for paper]",
+    ),
+    click.option(
+        "--budget",
+        type=int,
+        metavar="TRIALS",
+        help="Most trials in the search; a long one counts by its length. [default: 1000 for race]",
+    ),
+    click.option("--per-bird", is_flag=True, help="Give every bird weights of its own."),
+    click.option(
+        "--start", metavar="GENOME", help="Start from a genome file, run folder or run id."
+    ),
     changes,
     click.option(
         "--data", multiple=True, metavar="PATH", help="Tracking files, or their folder, to match."

@@ -5,6 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
+from flockopt.runs.cli import contrasts
 from flockopt.runs.cli.cells import Result, aim, interval, limits, number, table, with_unit
 
 
@@ -18,18 +19,22 @@ def evaluation(result: Result) -> str:
 
 
 def search(result: Result) -> str:
-    return "\n\n".join([_finalists(result), summary(result), _next_steps(result)])
+    parts = [] if result["front"] else [_finalists(result)]
+    return "\n\n".join([*parts, summary(result), _next_steps(result)])
 
 
 def summary(result: Result) -> str:
     """The flock and its scores, as both the terminal and the report give them."""
     is_search = "finalists" in result
-    parts = [_weights(result), _trials(result, "unseen trials" if is_search else "trials")]
+    parts = [contrasts.front(result), _weights(result)]
+    parts.append(_trials(result, "unseen trials" if is_search else "trials"))
     parts += [_own_score(result)] if is_search else []
     parts += [
         _orders(result),
         _fit(result),
         _verdict(result) + (_choice(result) if is_search else ""),
+        *contrasts.comparisons(result),
+        contrasts.sensitivity(result),
     ]
     return "\n\n".join(filter(None, parts))
 
@@ -50,7 +55,9 @@ def job(result: Result) -> str:
 
 def _weights(result: Result) -> str:
     scaled = result["scaled_weights"]
-    title = f"{'Best weights' if 'finalists' in result else 'Weights'} ({result['model']})"
+    kind = "Best weights" if "finalists" in result else "Weights"
+    kind = "First point of the front" if result["front"] else kind
+    title = f"{kind} ({result['model']}{', medians of the birds' * bool(result['bird_weights'])})"
     rows = [
         [f"  {name}", f"{value:.10g}", f"{scaled[name]:.3f}" if name in scaled else ""]
         for name, value in result["weights"].items()
@@ -65,7 +72,7 @@ def _trials(result: Result, kind: str) -> str:
     if long := result["endurance"]:
         columns.append(long)
         header.append(f"{long['trials']:,} endurance trials ({long['length']}× as long)")
-    scored = None if "match" in result["objective"] else next(iter(result["objective"].values()))
+    scored = result["score_measure"]
     name = with_unit(result["score_name"], result["units"].get(scored))
     rows = [[f"  {name}", *(interval(column["score"]) for column in columns)]]
     for name in result["violations"]:

@@ -28,13 +28,14 @@ def draw_progress(target: Target, logbook: Any, unseen: Estimate | None) -> Figu
         top.axhline(unseen.mean, color=RED, linestyle="-.", label="winner on\nunseen trials")
         if unseen.low is not None:
             top.axhspan(unseen.low, unseen.high, color=RED, alpha=0.2, label="its 95% interval")
-    name, space = score_name(target), target.rules.space(target.values(logbook[-1]["genome"]))
+    series = dict(zip(target.genes, zip(*logbook.select("genes"), strict=True), strict=True))
+    latest = target.genome({gene.name: values[-1] for gene, values in series.items()})
+    name, space = score_name(target), target.rules.space(target.values(latest))
     if name.startswith("γ"):
         top.axhline(1 / space.dimensions, color="grey", linestyle=":", label="isotropy")
     unit = "" if target.objective.goals else target.measure(target.judged[0]).unit_in(space)
     top.set_ylabel(label(f"Fitness: {name}", unit))
 
-    series = dict(zip(target.genes, zip(*logbook.select("genome"), strict=True), strict=True))
     for axes, genes in zip(below, groups, strict=True):
         for gene, colour, line in zip(genes, cycle(COLOURS), cycle(LINES)):
             axes.plot(generation, series[gene], line, color=colour, label=gene.name, **dots)

@@ -11,13 +11,16 @@ from flockopt.optim.genes import Gene
 from flockopt.optim.history import Evaluation, Generation
 from flockopt.optim.trials import Genome
 from flockopt.runs.assessment import score_name
-from flockopt.runs.figures.style import BLUE, RED, label, panels
+from flockopt.runs.figures.style import BLUE, RED, label, legend, panels
 from flockopt.runs.targets.target import Target
 
 
 def draw_histograms(target: Target, first: Generation, last: Generation) -> Figure:
     figure, axes = panels(1 + len(target.genes), 4, (2.7, 2.4))
-    tables = [np.array([(m.fitness, *m.genome) for m in each.population]) for each in (first, last)]
+    tables = [
+        np.array([(m.fitness, *target.named(m.genome).values()) for m in each.population])
+        for each in (first, last)
+    ]
     bins = [np.histogram_bin_edges(np.concatenate(tables)[:, 0], 20)]
     bins += [
         (np.geomspace if g.kind == "log" else np.linspace)(g.low, g.high, 21) for g in target.genes
@@ -30,13 +33,13 @@ def draw_histograms(target: Target, first: Generation, last: Generation) -> Figu
     axes[0].set(xlabel=f"Fitness: {score_name(target)}", ylabel="Genomes")
     for each, gene in zip(axes[1:], target.genes, strict=True):
         _name_gene(each, target, gene)
-    _legend(figure, axes[0])
+    legend(figure, axes[0])
     return figure
 
 
 def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Genome) -> Figure:
     figure, axes = panels(len(target.genes), 4, (3.2, 3))
-    genomes = np.array([each.genome for each in evaluations])
+    genomes = np.array([[*target.named(each.genome).values()] for each in evaluations])
     scores = np.array([each.score for each in evaluations], float)
     rejected, unscored = np.array([e.verdict == "rejected" for e in evaluations]), np.isnan(scores)
     for column, (each, gene) in enumerate(zip(axes, target.genes, strict=True)):
@@ -52,18 +55,15 @@ def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Geno
             markersize=4,
             transform=bottom,
         )
-        each.axvline(winner[column], color="black", linestyle=":", label="this flock")
+        each.axvline(
+            target.named(winner)[gene.name], color="black", linestyle=":", label="this flock"
+        )
         _name_gene(each, target, gene)
     axes[0].set_ylabel(score_name(target))
-    _legend(figure, axes[0])
+    legend(figure, axes[0])
     return figure
 
 
 def _name_gene(axes: Any, target: Target, gene: Gene) -> None:
     scale = "log" if gene.kind == "log" else "linear"
     axes.set(xlabel=label(gene.name, target.declared[gene.name].unit), xscale=scale)
-
-
-def _legend(figure: Figure, axes: Any) -> None:
-    handles, names = axes.get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside upper center", ncols=3, frameon=False)

@@ -30,7 +30,7 @@ HOME = Path("flockopt-runs")
 RUN_VERSION = 1
 RUN, CONFIG, GENOME, CHECKPOINTS = "run.json", "config.toml", "genome.json", "checkpoints"
 GENOMES, GENERATIONS, FIGURE = "genomes.csv", "generations.csv", "progress.png"
-PLUGINS, REPORT, FIGURES = "plugins", "report.html", "figures"
+PLUGINS, REPORT, FIGURES, FRONT = "plugins", "report.html", "figures", "front"
 _LOCK = ".lock"
 
 
@@ -125,7 +125,10 @@ class RunFolder:
         """Make room for a new winner, and keep the earlier one as genome-1.json or the next."""
         if (self / GENOME).exists():
             free = (self / f"genome-{n}.json" for n in count(1))
-            (self / GENOME).rename(next(path for path in free if not path.exists()))
+            aside = next(path for path in free if not path.exists())
+            if (self / FRONT).exists():
+                (self / FRONT).rename(self / aside.stem.replace("genome", FRONT))
+            (self / GENOME).rename(aside)
 
     def checkpoint_path(self, index: int) -> Path:
         return self / CHECKPOINTS / f"{index:06d}.json"

@@ -8,9 +8,11 @@ from pydantic import Field
 from flockopt.optim.trials import Stream
 from flockopt.optim.winner import Checks, Finalist
 from flockopt.runs.assessment import Assessment
+from flockopt.runs.comparison import Comparison
 from flockopt.runs.files.schema import Schema, validate
 from flockopt.runs.files.text import Document, read_document
-from flockopt.runs.settings import Folded, Seed, TargetSettings, Trials
+from flockopt.runs.sensitivity import Profile
+from flockopt.runs.settings import Folded, Seed, TargetSettings, Trials, Weights
 
 GENOME_VERSION = 1
 
@@ -40,12 +42,16 @@ class SearchRecord(Schema):
 class GenomeFile(Schema):
     format: Annotated[Literal["flockopt-genome"], Folded] = "flockopt-genome"
     format_version: Literal[1] = 1
-    weights: dict[str, float]
+    weights: Weights
     target: TargetSettings
     seeds: Seeds
     result: Assessment
     search: SearchRecord
     versions: dict[str, str]
+    comparisons: dict[str, Comparison] = Field(default_factory=dict)
+    sensitivity: dict[str, Profile] | None = None
+    #: For a Pareto search, each finalist on the reported trials.
+    front: list[Assessment] | None = None
 
 
 def read_genome(path: Path, name: str | None = None) -> tuple[GenomeFile, Document]:

@@ -12,6 +12,7 @@ from flockopt.runs.targets.target import Target
 
 def write_genomes(path: Path, target: Target, generations: Iterable[Generation]) -> None:
     """A row for every evaluation. A violation's column counts the trials that had it."""
+    others = [f"score_{n}" for n, _ in enumerate(target.objective.others, 2)]
     header = ["generation", "origin", *(gene.name for gene in target.genes), "score", "verdict"]
     rows = (
         [
@@ -22,15 +23,17 @@ def write_genomes(path: Path, target: Target, generations: Iterable[Generation])
             each.verdict,
         ]
         + [each.violations.get(name, 0) for name in target.violations]
+        + [*(each.trials or (generation.trials // len(generation.evaluations), 0))]
+        + [*(each.others or [None] * len(others))]
         for generation in generations
         for each in generation.evaluations
     )
-    write_csv(path, [*header, *target.violations], rows)
+    write_csv(path, [*header, *target.violations, "trials", "endurance_trials", *others], rows)
 
 
 def write_generations(path: Path, target: Target, logbook: Any) -> None:
     columns = ["generation", "least", "mean", "best", "trials"]
-    rows = ([*(row[column] for column in columns), *row["genome"]] for row in logbook)
+    rows = ([*(row[column] for column in columns), *row["genes"]] for row in logbook)
     write_csv(path, [*columns, *(gene.name for gene in target.genes)], rows)
 
 

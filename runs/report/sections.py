@@ -11,6 +11,7 @@ from flockopt.metrics.arrays import over_birds
 from flockopt.metrics.registry import order_of
 from flockopt.metrics.spacing import nearest_distances
 from flockopt.metrics.structure import structure
+from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Trajectory, joined
 from flockopt.optim.history import Evaluation, Generation, logbook
 from flockopt.optim.summary import Estimate
@@ -18,11 +19,14 @@ from flockopt.optim.trials import Genome, Stream, derive_seeds
 from flockopt.runs.cli import text
 from flockopt.runs.figures import flock as flock_figures
 from flockopt.runs.figures import search as search_figures
+from flockopt.runs.figures.birds import draw_bird_weights
+from flockopt.runs.figures.contrasts import draw_front, draw_sensitivity
 from flockopt.runs.figures.progress import draw_progress
 from flockopt.runs.figures.style import png
 from flockopt.runs.files.atomic import replacing
 from flockopt.runs.report.page import Section, write_page
 from flockopt.runs.report.scene import frames_wanted, stage
+from flockopt.runs.sensitivity import profile_trials
 from flockopt.runs.targets.target import Target
 
 _MOST_FLIGHTS, _BIRDS_IN_ALL, _POSITIONS_EACH = 20, 4000, 50_000
@@ -59,7 +63,7 @@ def read_history(
                 kept[:], stride = kept[::2], 2 * stride
             yield generation
 
-    book = logbook(watched())
+    book = logbook(watched(), target.named)
     return History(target, book, ends[0], ends[-1], kept, stride, unseen) if ends else None
 
 
@@ -97,6 +101,7 @@ def write_report(
         sections.append(
             Section("fit", "Model and data", caption, png(flock_figures.draw_fit(result)))
         )
+    sections += _contrast_sections(target, result)
     sections += flight_sections(target, genome, flights) + _search_sections(history, genome)
     for section in sections:
         with replacing(figures / f"{section.name}.png") as partial:
@@ -105,8 +110,41 @@ def write_report(
     write_page(page, title, text.summary(result), stage(flights[0]), sections)
 
 
+def _contrast_sections(target: Target, result: Mapping[str, Any]) -> list[Section]:
+    sections = []
+    if result["front"]:
+        caption = (
+            f"Each point on {result['trials']:,} unseen trials, with 95% intervals. Its number is "
+            "that of its genome file in the front folder."
+        )
+        sections.append(Section("front", "Pareto front", caption, png(draw_front(target, result))))
+    if result["sensitivity"]:
+        caption = (
+            "One gene moves, and the others stay. Every value meets the same "
+            f"{profile_trials(result['trials'])} new seeds, and its score is set against this "
+            "flock's, with a paired 95% interval. The shaded range ends before the first value "
+            "that scores worse or violates too often; more trials would narrow it."
+        )
+        figure = draw_sensitivity(target, result)
+        sections.append(Section("sensitivity", "Which genes matter", caption, png(figure)))
+    return sections
+
+
 def flight_sections(target: Target, genome: Genome, flights: Sequence[Trajectory]) -> list[Section]:
-    values = target.values(genome)
+    values, sections = target.values(genome), []
+    if target.per_bird and target.rules.places:
+        caption = (
+            "A set of weights belongs to a place in the starting flock (above). Below, where its "
+            f"bird is on average, in {len(flights)} flight{'s' * (len(flights) > 1)}."
+        )
+        figure = draw_bird_weights(values["bird_weights"], target.rules.places(values), flights)
+        sections.append(Section("birds", "Weights by place", caption, png(figure)))
+    return [*sections, *_structure_sections(target, values, flights)]
+
+
+def _structure_sections(
+    target: Target, values: Values, flights: Sequence[Trajectory]
+) -> list[Section]:
     if flights[0].space.dimensions != 3 or flights[0].space.box:
         figure = flock_figures.draw_order(flights[0], target, values)
         return [

@@ -7,11 +7,11 @@ from flockopt.metrics.intervals import pool
 from flockopt.metrics.structure import Structure, structure
 from flockopt.models.parameters import Values
 from flockopt.optim.history import Generation
-from flockopt.optim.paper import PaperGA, Sizes
 from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.config import load_config
+from flockopt.runs.algorithms import build_strategy
 from flockopt.runs.figures.flock import plot_cubes, plot_densities, plot_directions, plot_gamma
 from flockopt.runs.figures.style import BLUE, COLOURS, LINES, RED, band, panels
+from flockopt.runs.planning import load_config
 from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, flight, mean_and_margin, near
 from flockopt.runs.targets.target import Target
 
@@ -62,11 +62,9 @@ def judged(seed: int, target: Target, genome: Genome) -> Outcome:
 
 def _search(lab: Lab, seed: int) -> list[Generation]:
     settings, _, target = load_config(None, None, {})
-    strategy = PaperGA(
-        target.genes, Sizes(**settings.search.model_dump(exclude={"generations"})), seed
-    )
+    strategy = build_strategy(settings.model_copy(update={"seed": seed}), target)
     history: list[Generation] = []
-    while len(history) <= settings.search.generations:
+    while not strategy.finished:
         wave = strategy.ask()
         experiments = [Experiment(judged, (target, request.genome)) for request in wave]
         history += filter(None, [strategy.tell(lab.run_on(experiments, [r.seeds for r in wave]))])

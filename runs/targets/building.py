@@ -1,6 +1,7 @@
 """From settings to a checked `Target`, and back."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -53,7 +54,7 @@ def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: B
     extra = usual.measures if settings.measures is None else settings.measures
     places = {name: ["measures"] for name in extra or []}
     places |= {measure: ["constraints", name] for name, (_, measure) in bounded.items()}
-    places |= {name: ["objective", objective.kind] for name in objective.measures}
+    places |= {name: ["objective", o.kind] for o in objective.each for name in o.measures}
     known = known.with_installed(places)
     for name, place in places.items():
         if known.measure(name) is None:
@@ -67,9 +68,48 @@ def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: B
     for gene in genes:
         del fixed[gene.name]
     constraints = tuple(_constraint(name, *each, declared, blame) for name, each in bounded.items())
+    if settings.per_bird:
+        _check_per_bird(model, [gene.name for gene in genes], blame)
+    reported = tuple(extra or ())
     return Target(
-        model.name, fixed, genes, objective, constraints, tuple(extra or ()), known.plugins
+        model.name, fixed, genes, objective, constraints, reported, known.plugins, settings.per_bird
     )
+
+
+def _check_per_bird(model: Model, genes: list[str], blame: Blame) -> None:
+    if model.places is None:
+        raise blame(
+            ["per_bird"],
+            f"the {model.name} model has no weights per bird. Use metric or topological.",
+        )
+    if "birds" in genes or not {*genes} & {*model.weights}:
+        raise blame(
+            ["per_bird"], "weights per bird need a weight among the genes, and birds to be fixed."
+        )
+
+
+def checked_genome(target: Target, weights: Mapping[str, object], blame: Blame) -> Genome:
+    """From a value for each gene, or a list of them for a weight per bird."""
+    names = [gene.name for gene in target.genes]
+    checked: dict[str, Any] = {}
+    for name, given in weights.items():
+        listed = given if isinstance(given, list) else [given]
+        checked[name] = [
+            checked_values(target.catalogue, target.rules, "weights", {name: each}, blame)[name]
+            for each in listed
+        ]
+        if not isinstance(given, list):
+            checked[name] = checked[name][0]
+        elif len(given) != target.copies(name):
+            cure = "Keep birds as it was" if target.per_bird else "Give one number, or set per_bird"
+            raise blame(
+                ["weights", name],
+                f"{name} has {len(given)} values, but this flock takes {target.copies(name)}. "
+                f"{cure}.",
+            )
+    if sorted(weights) != sorted(names):
+        raise blame(["weights"], f"weights must name exactly the genes: {', '.join(names)}.")
+    return target.genome(checked)
 
 
 def checked_values(
@@ -104,18 +144,22 @@ def check_genomes(target: Target, genomes: Iterable[Genome], length: int, blame:
 
 def corners(target: Target) -> Iterator[Genome]:
     """The genomes that are most likely not to fit: the extremes, and one step from them."""
-    lows, highs = (tuple(gene.at(end) for gene in target.genes) for end in (0, 1))
+    lows, highs = ({gene.name: gene.at(end) for gene in target.genes} for end in (0, 1))
     if len(lows) <= 8:
-        yield from product(*zip(lows, highs, strict=True))
-    for n, gene in enumerate(target.genes):
-        yield (*lows[:n], gene.value(1), *lows[n + 1 :])
-        yield (*highs[:n], lows[n], *highs[n + 1 :])
+        for corner in product(*zip(lows.values(), highs.values(), strict=True)):
+            yield target.genome(dict(zip(lows, corner, strict=True)))
+    for gene in target.genes:
+        yield target.genome(lows | {gene.name: gene.value(1)})
+        yield target.genome(highs | {gene.name: gene.low})
 
 
 def spelt_out(target: Target) -> dict[str, Any]:
     """Settings that give this target whatever the defaults of a later release may be."""
-    objective = target.objective
-    goals = {goal.measure: {"value": goal.value, "error": goal.error} for goal in objective.goals}
+    aims: dict[str, Any] = {}
+    for each in target.objective.each:
+        names = [other.measures[0] for other in target.objective.each if other.kind == each.kind]
+        goals = {goal.measure: {"value": goal.value, "error": goal.error} for goal in each.goals}
+        aims[each.kind] = goals or (names if names[1:] else names[0])
     off: dict[str, Any] = {name: {} for name in default_settings(target.rules).constraints}
     return {
         "model": target.model,
@@ -124,10 +168,11 @@ def spelt_out(target: Target) -> dict[str, Any]:
             g.name: {"low": g.low, "high": g.high, "kind": g.kind, "step": g.step}
             for g in target.genes
         },
-        "objective": {objective.kind: goals or objective.measures[0]},
+        "objective": aims,
         "constraints": off
         | {c.name: {"measure": c.measure, "min": c.min, "max": c.max} for c in target.constraints},
         "measures": list(target.measures),
+        "per_bird": target.per_bird,
     }
 
 
@@ -170,16 +215,21 @@ def _genes(
 
 
 def _objective(asked: ObjectiveSettings, blame: Blame) -> Objective:
-    if sum(each is not None for _, each in asked) != 1:
-        raise blame(["objective"], "the objective needs one of maximise, minimise and match.")
+    """Of several, the first is a match, or else the first to maximise."""
+    aims = []
     if asked.match:
         if len({goal.error is None for goal in asked.match.values()}) > 1:
             raise blame(["objective", "match"], "give every goal an error, or none of them.")
         goals = tuple(Goal(name, g.value, g.error) for name, g in sorted(asked.match.items()))
-        return Objective("match", tuple(goal.measure for goal in goals), goals)
-    if asked.maximise is not None:
-        return Objective("maximise", (asked.maximise,))
-    return Objective("minimise", (str(asked.minimise),))
+        aims.append(Objective("match", tuple(goal.measure for goal in goals), goals))
+    plain = [Objective("maximise", (name,)) for name in asked.maximise]
+    plain += [Objective("minimise", (name,)) for name in asked.minimise]
+    aims += plain
+    if not aims:
+        raise blame(["objective"], "the objective needs one of maximise, minimise and match.")
+    if len(aims) > 3 or len({each.measures for each in plain}) < len(plain):
+        raise blame(["objective"], "give up to three objectives, each with a measure of its own.")
+    return replace(aims[0], others=tuple(aims[1:]))
 
 
 def _constraint(

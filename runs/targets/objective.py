@@ -21,6 +21,16 @@ class Objective:
     kind: Literal["maximise", "minimise", "match"]
     measures: tuple[str, ...]
     goals: tuple[Goal, ...] = ()
+    #: The second and third objective of a Pareto search.
+    others: tuple["Objective", ...] = ()
+
+    @property
+    def each(self) -> tuple["Objective", ...]:
+        return self, *self.others
+
+    @property
+    def all_measures(self) -> list[str]:
+        return [name for objective in self.each for name in objective.measures]
 
     @property
     def sign(self) -> int:

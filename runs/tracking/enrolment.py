@@ -6,16 +6,16 @@ from contextlib import suppress
 
 from flockopt.runs.errors import InputError
 from flockopt.runs.files.folder import RunFile, RunFolder
+from flockopt.runs.settings import LIMITS
 from flockopt.runs.tracking.store import Store
 
 log = logging.getLogger(__name__)
 
-GENERATIONS_TAG = "generations"
 _KEY_TAG = "flockopt.key"
 
 
-def enrol(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, int]:
-    """Find or make the MLflow run. Return its id, and the generations that it is known to have."""
+def enrol(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, dict[str, int]]:
+    """Find or make the MLflow run. Return its id, and the limits that it is known to have."""
     found = store.find_run(run.mlflow_run_id) if run.mlflow_run_id else None
     if found is None:
         if run.mlflow_run_id:
@@ -34,4 +34,5 @@ def enrol(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, int]:
             f"The MLflow run {found.info.run_id} has been deleted. Restore it in the UI, or give "
             "another --tracking-uri to make a new copy."
         )
-    return str(found.info.run_id), int(found.data.tags.get(GENERATIONS_TAG, 0))
+    known = {name: int(value) for name, value in found.data.tags.items() if name in LIMITS}
+    return str(found.info.run_id), known

@@ -5,7 +5,8 @@ from typing import Any
 
 from flockopt.optim.history import TOO_FIT, count_rejections, fitness_statistics
 from flockopt.runs.files.folder import Checkpoint
-from flockopt.runs.settings import Settings
+from flockopt.runs.planning import in_use
+from flockopt.runs.settings import LIMITS, Settings
 from flockopt.runs.targets.target import Target
 
 #: Logged at every generation, and for every winner: their histories show what MLflow has.
@@ -14,9 +15,15 @@ _LONGEST_PARAM = 6000
 
 
 def params(settings: Settings) -> dict[str, str]:
-    """All settings but `generations`, which `resume` can raise, and which is therefore a tag."""
-    data = settings.model_dump(exclude={"format_version": True, "search": {"generations"}})
+    """All settings but the limits, which `resume` can raise, and which are therefore tags."""
+    data = in_use(settings)
+    del data["format_version"]
+    data["search"] = {name: x for name, x in data["search"].items() if name not in LIMITS}
     return flattened(data.pop("parameters") | data)
+
+
+def tags(settings: Settings) -> dict[str, str]:
+    return flattened(settings.search.model_dump(include={*LIMITS}))
 
 
 def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
@@ -54,6 +61,9 @@ def winner_metrics(result: Mapping[str, Any]) -> dict[str, float]:
         "search_score": result["search_score"],
         "holds": float(result["holds"]),
     }
+    for name, each in result["comparisons"].items():
+        ends = {key: (each["difference"] or {}).get(key) for key in ("mean", "low", "high")}
+        metrics |= _prefixed(f"less_{name}", {k: x for k, x in ends.items() if x is not None})
     return _prefixed("winner", metrics)
 
 

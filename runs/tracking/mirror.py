@@ -16,7 +16,6 @@ from flockopt.runs.files.folder import RunFile, RunFolder
 from flockopt.runs.secrets import redact
 from flockopt.runs.targets.target import Target
 from flockopt.runs.tracking import entries
-from flockopt.runs.tracking.enrolment import GENERATIONS_TAG
 from flockopt.runs.tracking.lease import BEAT_SECONDS, Lease, LeaseLostError
 from flockopt.runs.tracking.store import Store
 
@@ -53,7 +52,7 @@ class Mirror:
         params = [
             Param(*p) for p in entries.params(self._run.settings).items() if p[0] not in logged
         ]
-        tags = [RunTag(GENERATIONS_TAG, str(self._run.settings.search.generations))]
+        tags = [RunTag(*tag) for tag in entries.tags(self._run.settings).items()]
         self._upload(names.RUN, names.CONFIG)
         for plugin in (self._folder / names.PLUGINS).glob("*.py"):
             self._client.log_artifact(self._id, str(plugin), names.PLUGINS)
@@ -142,11 +141,13 @@ class Mirror:
     def _copy_winner(self, result: Mapping[str, Any]) -> None:
         genomes = sorted(path.name for path in self._folder.path.glob("genome*.json"))
         self._upload(names.GENOMES, names.GENERATIONS, names.FIGURE, *genomes)
+        for front in self._folder.path.glob(f"{names.FRONT}*"):
+            self._client.log_artifact(self._id, str(front))
         if result["report"]:
             self._upload(names.REPORT)
             self._client.log_artifact(self._id, str(self._folder / names.FIGURES))
         # The runs table shows a metric's latest step, which is then that of the longest search.
-        step = self._run.settings.search.generations
+        step = result["generations"]
         if step not in self._steps(entries.WINNER_MARK):
             self._log(entries.winner_metrics(result), step, time.time())
 

@@ -51,6 +51,35 @@ def test_topological_matches_its_twin(birds, draw, neighbours):
     assert_follows(trajectory, lambda *now: boids.topological_step(*now, values, next(draws)))
 
 
+@BOTH
+def test_weights_per_bird_match_the_twin(model):
+    values = values_of(model, birds=37, **EVERY_STEP)
+    own = np.random.default_rng(0).random((4, 37)).tolist()
+    values["bird_weights"] = dict(zip(MODELS[model].weights, own, strict=False))
+    trajectory = joined(MODELS[model].fly(values, 4))
+    if model == "metric":
+        assert_follows(trajectory, lambda *now: boids.metric_step(*now, values))
+    else:
+        draws = boids.range_draws(values, seed=4)
+        next(draws)
+        assert_follows(trajectory, lambda *now: boids.topological_step(*now, values, next(draws)))
+
+
+def test_with_weights_per_bird_the_same_start_is_numbered_by_place():
+    values = values_of("metric", settle=0.0, steps_per_second=100_000)
+    values |= {"frame_interval": 1e-5, "observe": 1e-5, "inertia": 1e6}
+    shared, own = (joined(MODELS["metric"].fly(values | x, 2)) for x in ({}, {"bird_weights": {}}))
+    np.testing.assert_allclose(np.sort(own.positions, 1), np.sort(shared.positions, 1), atol=1e-5)
+    offsets = own.positions[0] - own.positions[0].mean(axis=0)
+    heading = boids.unit(own.velocities[0].mean(axis=0))
+    ahead = (offsets @ heading).reshape(10, 10)
+    out = np.linalg.norm(np.cross(offsets, heading), axis=1).reshape(10, 10)
+    assert (ahead.min(axis=1)[:-1] > ahead.max(axis=1)[1:]).all()
+    assert (np.diff(out) > 0).all()
+    ranks = MODELS["metric"].places(values)
+    np.testing.assert_allclose(ranks[[0, 9, 99]], [[0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]])
+
+
 def test_the_twins_generator_gives_xoshiros_known_words_and_gaussians():
     words = boids.xoshiro128([1, 2, 3, 4])
     assert [next(words) for _ in range(3)] == [641, 1573767, 3222811527]

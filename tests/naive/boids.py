@@ -10,6 +10,10 @@ def unit(vector):
     return vector / length if length else vector
 
 
+def of_bird(values, bird):
+    return {**values, **{name: x[bird] for name, x in values.get("bird_weights", {}).items()}}
+
+
 def fly_on(positions, velocities, urges, speeds, values):
     velocities = np.array(
         [
@@ -25,10 +29,11 @@ def metric_step(positions, velocities, values):
     for bird, here in enumerate(positions):
         mates = np.linalg.norm(positions - here, axis=1) < values["visual_range"]
         away = here - positions[by_distance(positions, bird)[0]]
+        own = of_bird(values, bird)
         urges.append(
-            values["cohesion"] * unit(positions[mates].mean(axis=0) - here)
-            + values["alignment"] * unit(velocities[mates].sum(axis=0))
-            + values["separation"] * unit(away) * (math.hypot(*away) < values["separation_range"])
+            own["cohesion"] * unit(positions[mates].mean(axis=0) - here)
+            + own["alignment"] * unit(velocities[mates].sum(axis=0))
+            + own["separation"] * unit(away) * (math.hypot(*away) < values["separation_range"])
         )
         speeds.append(np.linalg.norm(velocities[mates], axis=1).mean())
     return fly_on(positions, velocities, urges, speeds, values)
@@ -44,11 +49,12 @@ def topological_step(positions, velocities, values, r0):
             for n, mate in enumerate(mates, start=1)
             if math.dist(positions[mate], here) < abs(r0[bird, n - 1]) * n ** (1 / 3)
         ]
+        own = of_bird(values, bird)
         urges.append(
-            values["cohesion"] * unit(positions[mates].mean(axis=0) - here)
-            + values["alignment"] * unit(velocities[mates].sum(axis=0))
-            - values["separation"] * unit((positions[close] - here).sum(axis=0))
-            + values["global_cohesion"] * unit(positions.mean(axis=0) - here)
+            own["cohesion"] * unit(positions[mates].mean(axis=0) - here)
+            + own["alignment"] * unit(velocities[mates].sum(axis=0))
+            - own["separation"] * unit((positions[close] - here).sum(axis=0))
+            + own["global_cohesion"] * unit(positions.mean(axis=0) - here)
         )
         speeds.append(np.linalg.norm(velocities[close or [bird]], axis=1).mean())
     return fly_on(positions, velocities, urges, speeds, values)

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flockopt.optim.genes import Gene
-from flockopt.optim.history import Generation, Member, count_rejections, logbook
+from flockopt.optim.history import Generation, Member, count_rejections, fitness_statistics
 from flockopt.optim.paper import PaperGA, Sizes
-from flockopt.optim.strategy import InfeasibleError
+from flockopt.optim.strategy import InfeasibleError, Problem
 from flockopt.optim.trials import Outcome
 
 GENES = [Gene(name, 0.001, 0.999, 0.001) for name in "abc"]
@@ -41,7 +41,7 @@ def hill(genome, seed):
 
 
 def evolve(generations, seed=0, sizes=PAPER, trial=hill, last=None, asked=None, sign=1):
-    strategy, history = PaperGA(GENES, sizes, seed, last, sign), []
+    strategy, history = PaperGA(Problem(GENES, seed, (sign,)), sizes, last), []
     while len(history) < generations:
         requests = strategy.ask()
         if asked is not None:
@@ -73,7 +73,7 @@ def test_it_climbs_whatever_the_sign_and_scale_of_the_scores(factor, shift):
     sizes = replace(PAPER, initial_max=None)
     history = evolve(60, sizes=sizes, trial=trial, sign=1 if factor > 0 else -1)
     least, mean, best = (
-        (logbook(history)[-1][key] - shift) / factor for key in ("least", "mean", "best")
+        (fitness_statistics(history[-1])[key] - shift) / factor for key in ("least", "mean", "best")
     )
     assert mean > 0.85
     assert least <= mean <= best == pytest.approx((history[-1].best.fitness - shift) / factor)
@@ -132,7 +132,7 @@ def test_every_trial_is_fresh_and_counted():
     history = evolve(10, asked=asked)
     seeds = [seed for request in asked for seed in request.seeds]
     assert len(set(seeds)) == len(seeds) == history[-1].total_trials
-    assert sum(logbook(history).select("trials")) == len(seeds)
+    assert sum(generation.trials for generation in history) == len(seeds)
 
 
 @pytest.mark.parametrize(
@@ -191,7 +191,7 @@ def test_a_loop_that_gives_up_leaves_a_shortfall():
 
 
 def test_outcomes_must_answer_the_last_ask():
-    strategy = PaperGA(GENES, PAPER, 0)
+    strategy = PaperGA(Problem(GENES), PAPER)
     strategy.ask()
     with pytest.raises(ValueError, match="one outcome for each seed"):
         strategy.tell([[Outcome(1.0)]])

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from flockopt.optim.history import Member
-from flockopt.optim.summary import estimate, rate
+from flockopt.optim.summary import estimate, paired, rate
 from flockopt.optim.trials import Outcome, Stream, derive_seeds
-from flockopt.optim.winner import Checks, distinct_finalists, rank_finalists
+from flockopt.optim.winner import Checks, rank_finalists
 
 CHECKS = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
 
@@ -40,13 +40,7 @@ def test_when_none_holds_the_least_violating_wins_and_says_so():
 
 def test_the_lowest_wins_when_minimising():
     members = [Member((score, 0, 0), score) for score in (0.5, -0.2, 0.1)]
-    assert distinct_finalists(members, 1, sign=-1) == [members[1]]
     assert rank_finalists(members, CHECKS, ["collision"], run, sign=-1)[0].genome[0] == -0.2
-
-
-def test_copies_are_one_finalist():
-    members = [Member((1,), 0.2), Member((2,), 0.3), Member((1,), 0.4), Member((3,), 0.1)]
-    assert distinct_finalists(members, 2) == [Member((1,), 0.4), Member((2,), 0.3)]
 
 
 def test_streams_lengths_and_runs_share_no_seed():
@@ -68,3 +62,12 @@ def test_means_have_students_interval_and_skip_missing_scores():
     expected = stats.ttest_1samp(values, 0).confidence_interval()
     assert (found.low, found.high, found.trials) == pytest.approx((*expected, 7))
     assert (estimate([0.5]).low, estimate([None])) == (None, None)
+
+
+def test_a_paired_difference_has_the_paired_t_interval():
+    random = np.random.default_rng(0)
+    luck = random.normal(size=9)
+    ours, theirs = luck + random.normal(0.1, 0.02, 9), luck
+    found = paired([*map(Outcome, ours), Outcome(None)], [*map(Outcome, theirs), Outcome(5.0)])
+    expected = stats.ttest_rel(ours, theirs).confidence_interval()
+    assert (found.low, found.high, found.trials, found.side) == pytest.approx((*expected, 9, 1))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from flockopt.runs.config import load_config
+from flockopt.runs.planning import load_config
 
 from support.commands import TESTS
 

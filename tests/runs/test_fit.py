@@ -4,7 +4,7 @@ import pytest
 
 from flockopt import runs
 from flockopt.runs.cli import text
-from flockopt.runs.config import load_config
+from flockopt.runs.planning import load_config
 
 SMALL = {"birds": 60, "box": 4, "settle": 60}
 

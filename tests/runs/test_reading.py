@@ -11,8 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flockopt import runs
-from flockopt.runs.config import as_toml, load_config
 from flockopt.runs.files.genome import read_genome
+from flockopt.runs.planning import as_toml, load_config
 
 from support.commands import TESTS
 

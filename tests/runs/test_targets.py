@@ -7,7 +7,7 @@ import pytest
 
 from flockopt import runs
 from flockopt.runs.cli import overviews, text
-from flockopt.runs.config import load_config
+from flockopt.runs.planning import load_config
 
 from support.searches import history
 

@@ -8,11 +8,11 @@ from support.commands import TESTS
 
 SMALL = str(TESTS / "support" / "small.toml")
 GENERATIONS = 8
-_PLACES = ("run_dir", "mlflow_run_id", "tracking_uri", "report")
+_PLACES = ("run_dir", "mlflow_run_id", "tracking_uri", "report", "sensitivity")
 
 
 def essence(result):
-    """A search's result and its whole history, without what says where it ran."""
+    """A search's result and its whole history, less where it ran and what only reports need."""
     genomes = Path(result["run_dir"], "genomes.csv").read_text()
     return {key: value for key, value in result.items() if key not in _PLACES}, genomes
 

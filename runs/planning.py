@@ -1,0 +1,125 @@
+"""From a config and flags to a search whose settings leave nothing to a default."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import tomli_w
+
+from flockopt.runs.algorithms import check_search, search_settings, unused_settings
+from flockopt.runs.config import read_config
+from flockopt.runs.errors import InputError
+from flockopt.runs.files.folder import PLUGINS
+from flockopt.runs.files.genome import GenomeFile
+from flockopt.runs.files.schema import Blame, validate
+from flockopt.runs.files.text import Place
+from flockopt.runs.overrides import PathLike, folded
+from flockopt.runs.settings import Placement, Settings, TargetSettings, Weights
+from flockopt.runs.subject import load_genome
+from flockopt.runs.targets.building import (
+    build_target,
+    check_genomes,
+    checked_genome,
+    corners,
+    default_settings,
+    spelt_out,
+)
+from flockopt.runs.targets.objective import Objective
+from flockopt.runs.targets.target import Target
+from flockopt.runs.tracking.store import is_run_id
+
+
+class Search(NamedTuple):
+    settings: Settings
+    placement: Placement
+    target: Target
+
+
+def load_config(
+    path: PathLike | None,
+    changes: Mapping[str, object] | None,
+    flags: Mapping[str, object],
+    plugin: Sequence[PathLike] = (),
+) -> Search:
+    config, plugins, blame = read_config(path, changes, flags, plugin)
+    start = config.search.start
+    if isinstance(start, str):
+        in_file = not (flags.get("search.start") or {"start", "search.start"} & {*folded(changes)})
+        saved = _saved(start, Path(path).parent if path and in_file else Path(), config.run)
+        if path is None and (config.model == saved.target.model or not flags.get("model")):
+            inherited = saved.target.model_dump(exclude_none=True)
+            config, plugins, blame = read_config(None, changes, flags, plugin, inherited)
+        start = saved.weights
+    target = build_target(config, plugins, blame)
+    if not target.genes:
+        raise blame(["genes"], "nothing is left to tune. Name a gene under [genes].")
+    is_free = "algorithm" not in config.model_fields_set
+    algorithm = "es" if target.per_bird and is_free else config.algorithm
+    default = build_target(TargetSettings(model=target.model), plugins, blame)
+    has_default_aim = default.objective == target.objective
+    if algorithm == "nsga2" and has_default_aim:
+        target = _against_first_constraint(target)
+    check_genomes(target, corners(target), config.winner.endurance_length, blame)
+
+    kept = config.model_dump(exclude={"run", "sweep", "data"}) | spelt_out(target)
+    usual = default_settings(target.rules).search.model_dump(exclude_unset=True)
+    search = search_settings(algorithm, config.search, usual if has_default_aim else {}, blame)
+    if start is not None:
+        search["start"] = _checked_start(target, start, blame)
+    elif algorithm == "es":
+        defaults = {g.name: g.nearest(float(target.declared[g.name].default)) for g in target.genes}
+        search["start"] = defaults
+    kept |= {"algorithm": algorithm, "search": search}
+    kept["plugins"] = [f"{PLUGINS}/{each.name}" for each in target.plugins if not each.module]
+    settings = validate(Settings, kept, blame)
+    check_search(settings, target, blame)
+    return Search(settings, config.run, target)
+
+
+def in_use(settings: Settings) -> dict[str, Any]:
+    """Without the settings of other algorithms."""
+    unused = {"search": unused_settings(settings.algorithm)}
+    data = settings.model_dump(exclude_none=True, exclude=unused)
+    return data | {"objective": {kind: x for kind, x in data["objective"].items() if x}}
+
+
+def as_toml(settings: Settings) -> str:
+    data = in_use(settings)
+    return tomli_w.dumps({"format_version": data.pop("format_version"), **data})
+
+
+def _saved(source: str, folder: Path, placement: Placement) -> GenomeFile:
+    place = source if is_run_id(source.strip().lower()) else str(folder / Path(source).expanduser())
+    return load_genome(place, placement.tracking_uri)[0]
+
+
+def _against_first_constraint(target: Target) -> Target:
+    """A second objective for a target that has none: the most room within its first constraint."""
+    if target.objective.others or not target.constraints:
+        return target
+    first = target.constraints[0]
+    room = Objective("minimise" if first.min is None else "maximise", (first.measure,))
+    aims = sorted([target.objective, room], key=lambda each: each.kind == "minimise")
+    return replace(target, objective=replace(aims[0], others=(aims[1],)))
+
+
+def _checked_start(target: Target, start: object, blame: Blame) -> Weights:
+    def at_start(place: Place, message: str) -> InputError:
+        return blame(["search", "start"], f"in the start, {message}")
+
+    if not isinstance(start, dict):
+        raise blame(
+            ["search", "start"],
+            "start must be a genome file, a run folder, a run id or a table of weights. For the "
+            "first time of tracked animals, set data.start.",
+        )
+    genome = checked_genome(target, start, at_start)
+    for gene, value in zip(target.loci, genome, strict=True):
+        if not gene.low <= value <= gene.high:
+            raise at_start(
+                [],
+                f"{gene.name} is {value:g}, outside its gene's {gene.low:g} to {gene.high:g}. "
+                "Widen the gene's bounds.",
+            )
+    return dict(start)

@@ -1,0 +1,29 @@
+import numpy as np
+
+from flockopt.optim.genes import Gene
+from flockopt.optim.mirrored import Mirrored
+from flockopt.optim.strategy import Problem
+from flockopt.optim.trials import Outcome
+
+from support.landscapes import history_of, noise
+
+PLACES = np.linspace(-1, 1, 200)
+BEST = 0.5 + 0.3 * PLACES
+
+
+def miss(genome):
+    return float(np.sqrt(np.mean((np.array(genome) - BEST) ** 2)))
+
+
+def final_miss(patterns):
+    problem = Problem([Gene("w", 0, 1, 0.001)] * 200, 0, (-1,), generations=25)
+    strategy = Mirrored(problem, 16, 1, patterns)
+    history = history_of(strategy, lambda g, seed, _: Outcome(miss(g) + noise(g, seed, 0.005)))
+    finalists = strategy.finalists(history[-1])
+    assert len(finalists) == 5
+    return miss(finalists[0].genome)
+
+
+def test_patterns_let_it_find_a_smooth_optimum_of_200_genes():
+    assert miss([0.5] * 200) > 0.17
+    assert final_miss(np.array([np.ones(200), PLACES, PLACES**2])) < 0.08 < final_miss(None)

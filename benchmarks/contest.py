@@ -7,47 +7,25 @@ models as arguments to run only those.
 
 import json
 import sys
-from functools import cache
 from multiprocessing import Pool
 from pathlib import Path
 
-import numpy as np
-from scipy import stats
-
-from flockopt.optim.history import Member
-from flockopt.optim.strategy import InfeasibleError
-from flockopt.optim.summary import summarise
-from flockopt.optim.trials import Request, Stream
-from flockopt.optim.winner import Checks, rank_finalists
 from flockopt.runs.algorithms import build_strategy
 from flockopt.runs.planning import load_config
 
+from judging import cell, finalists_of, judge, runner
 from peers import PEERS, Simulator
 from support import UNSEEN_SEEDS, default_target
 
 MODELS, BUDGETS = ("metric", "topological", "reynolds"), (300, 1000, 3200)
 ALGORITHMS = ("paper", "race", *PEERS)
-FINALISTS, CHOICE, REPORT, ENDURANCE = 5, 40, 200, 60
 SAVED = Path(__file__).parents[1] / "build" / "contest.jsonl"
-
-
-def runner(target):
-    """It remembers its trials, since a small budget's are often the first of a larger one's."""
-    trial = cache(lambda genome, length, seed: target.trial(Request(genome, [], length), seed))
-    return lambda wave: [[trial(r.genome, r.length, seed) for seed in r.seeds] for r in wave]
 
 
 def ours(model, algorithm, seed, budget, run):
     flags = {"model": model, "algorithm": algorithm, "seed": seed, "search.budget": budget}
-    flags |= {"search.generations": 25} if algorithm == "paper" else {}
     settings, _, target = load_config(None, None, flags)
-    strategy = build_strategy(settings, target)
-    try:
-        while not strategy.finished:
-            strategy.tell(run(strategy.ask()))
-    except InfeasibleError:
-        return []
-    return [member.genome for member in strategy.finalists(strategy.last)]
+    return finalists_of(build_strategy(settings, target), run)
 
 
 def theirs(target, algorithm, seed):
@@ -60,22 +38,6 @@ def theirs(target, algorithm, seed):
     return found
 
 
-def judge(target, genomes, seed, run):
-    """Choose a winner as flockopt does, on fewer trials, and score it on unseen ones."""
-    if not genomes:
-        return {"genome": None, "score": None, "holds": False}
-    members = [Member(genome, 0) for genome in dict.fromkeys(genomes)][:FINALISTS]
-    choice = Checks(seed, Stream.CHOICE, CHOICE, CHOICE, 4, 0.05)
-    winner = rank_finalists(members, choice, target.violations, run)[0].genome
-    report = Checks(seed, Stream.REPORT, REPORT, ENDURANCE, 4, 0.05)
-    usual, long = (
-        summarise(trials, target.violations)
-        for trials in run([report.usual(winner), report.endurance(winner)])
-    )
-    holds = report.passes(usual) and report.passes(long)
-    return {"genome": winner, "score": usual.score and usual.score.mean, "holds": holds}
-
-
 def contest(entry):
     model, algorithm, seed = entry
     target = default_target(model)
@@ -85,27 +47,6 @@ def contest(entry):
     else:
         found = {budget: ours(model, algorithm, seed, budget, run) for budget in BUDGETS}
     return entry, [judge(target, found[budget], seed, run) for budget in BUDGETS]
-
-
-def counted(winners):
-    """A failure counts as the worst of all scores."""
-    return np.array([each["score"] if each["holds"] else -1 for each in winners])
-
-
-def cell(winners, races):
-    """Median, quartiles and failures; and a mark where Wilcoxon's test tells it from race."""
-    scores = counted(winners)
-    low, middle, high = np.percentile(scores, [25, 50, 75])
-    ranks = np.percentile(scores, [25, 50, 75], method="lower")
-    low, middle, high = (
-        "fails" if rank < 0 else f"{x:.3f}"
-        for x, rank in zip((low, middle, high), ranks, strict=True)
-    )
-    failures = f", {n} failed" if (n := (scores < 0).sum()) else ""
-    leads = scores - counted(races)
-    told = leads.any() and stats.wilcoxon(leads).pvalue < 0.05
-    mark = " ▲" if stats.wilcoxon(leads, alternative="greater").pvalue < 0.5 else " ▼"
-    return f"{middle} ({low}–{high}){failures}{mark if told else ''}"
 
 
 def main(names):

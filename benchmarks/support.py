@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
+from flockopt.models.registry import MODELS
 from flockopt.optim.trials import Outcome
 from flockopt.runs.overrides import blame_caller
 from flockopt.runs.settings import TargetSettings
@@ -30,8 +31,12 @@ class Search(NamedTuple):
     driver_memory: float
 
 
-def default_target(model):
-    return build_target(TargetSettings(model=model), (), blame_caller)
+def default_target(model, **parameters):
+    return build_target(TargetSettings(model=model, parameters=parameters), (), blame_caller)
+
+
+def defaults(model):
+    return {parameter.name: parameter.default for parameter in MODELS[model].parameters}
 
 
 def search(*options, env=None):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from flockopt.metrics.eigen import diagonalise
 from flockopt.metrics.measure import Measure, at_once
 from flockopt.metrics.nearby import present
-from flockopt.models.jit import helper, kernel
+from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.parameters import Parameter, Values
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, new_tree, rank_all, shortest
@@ -71,7 +71,7 @@ def _birds_used(flock: Trajectory, values: Values) -> Reals:
 def _measure(
     positions: Reals, velocities: Reals, in_sphere: bool, box: float, tree: Tree, found: Anisotropy
 ) -> None:
-    _, size, dimensions = positions.shape
+    tree, (_, size, dimensions) = borrowed(tree), positions.shape
     in_3d, birds = np.zeros((3, size)), np.empty(size, np.int64)
     points = in_3d[:dimensions]
     for frame in range(len(positions)):

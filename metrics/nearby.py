@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.metrics.measure import remembered
-from flockopt.models.jit import helper, kernel
+from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, new_tree, rank_all
 
@@ -35,7 +35,7 @@ def present(positions: Reals, points: Reals, birds: NDArray[np.int64]) -> int:
 def _fill(
     positions: Reals, box: float, tree: Tree, numbers: NDArray[np.int64], squared: Reals
 ) -> None:
-    frames, size, ranks = numbers.shape
+    tree, (frames, size, ranks) = borrowed(tree), numbers.shape
     points, birds = np.zeros((3, size)), np.empty(size, np.int64)
     found, squares = np.empty((ranks, size), np.uint32), np.empty((ranks, size))
     for frame in range(frames):

@@ -45,7 +45,7 @@ def structure(flock: Trajectory, radii: Reals, border: str = "sphere") -> Struct
     distances = np.full((*flock.positions.shape[:2], ORDERS), np.nan)
     orders = min(ORDERS, flock.positions.shape[1] - 1)
     distances[..., :orders] = neighbours(flock, orders)[1]
-    depths = np.array([_depths(frame) for frame in flock.positions])
+    depths = hull_depths(flock)
     # The deepest quarter of the birds, whose neighbours the border distorts least.
     ranks = np.argsort(np.argsort(-np.nan_to_num(depths, nan=-1), axis=1), axis=1)
     deep = (4 * ranks < (~np.isnan(depths)).sum(axis=1, keepdims=True)) & ~np.isnan(depths)
@@ -53,7 +53,7 @@ def structure(flock: Trajectory, radii: Reals, border: str = "sphere") -> Struct
         _pooled(gamma),
         _pooled(distances[deep]),
         _directions(flock, border),
-        *_densities(flock, depths, radii),
+        *densities(flock, depths, radii),
     )
 
 
@@ -61,8 +61,12 @@ def _pooled(rows: Reals) -> Pooled:
     return Pooled(np.nansum(rows, axis=0), (~np.isnan(rows)).sum(axis=0).astype(np.float64))
 
 
-def _depths(frame: Reals) -> Reals:
+def hull_depths(flock: Trajectory) -> Reals:
     """Each bird's distance from the surface of the flock's convex hull."""
+    return np.array([_depths(frame) for frame in flock.positions])
+
+
+def _depths(frame: Reals) -> Reals:
     from scipy.spatial import ConvexHull, QhullError
 
     depths, here = np.full(len(frame), np.nan), ~np.isnan(frame[:, 0])
@@ -97,7 +101,7 @@ def _directions(flock: Trajectory, border: str) -> Reals:
     return counts
 
 
-def _densities(flock: Trajectory, depths: Reals, radii: Reals) -> tuple[Pooled, Pooled]:
+def densities(flock: Trajectory, depths: Reals, radii: Reals) -> tuple[Pooled, Pooled]:
     """Eqs. 35 and 36. A bird is a centre only for the radii that fit inside the hull."""
     shells = len(radii)
     fitting = np.clip(np.nan_to_num(depths / radii[0]), 0, shells).astype(np.int64)

@@ -17,7 +17,8 @@ from typing import Any, ParamSpec, TypeVar, cast
 import numba
 from filelock import FileLock
 from llvmlite import binding
-from numba.core import codegen, config
+from numba.core import codegen, config, types
+from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
 P = ParamSpec("P")
@@ -45,6 +46,28 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
         error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
     )
     return cast(Callable[P, R], compiler(function))
+
+
+def _borrow(typing: Any, kind: Any) -> Any:
+    def uncounted(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if isinstance(kind, types.Array):
+            array = context.make_array(kind)(context, builder, value)
+            array.meminfo = array.meminfo.type(None)
+            return array._getvalue()
+        for place, part in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+            inner = uncounted(context, builder, part, builder.extract_value(value, place))
+            value = builder.insert_value(value, inner, place)
+        return value
+
+    return kind(kind), lambda context, builder, _, values: uncounted(
+        context, builder, kind, *values
+    )
+
+
+#: `borrowed(arguments)` gives a kernel's arguments, with arrays that count no references. Counting
+#: takes a locked instruction for each array at each call of a helper, or a sixth of a BOIDS step.
+#: Python keeps arguments alive, but nothing would keep an array that the kernel made itself.
+borrowed = cast(Callable[[R], R], intrinsic(_borrow))
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:

@@ -7,7 +7,7 @@ bits on Intel, where the vectoriser prefers 256. These functions exist only insi
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
@@ -19,6 +19,9 @@ from flockopt.models.jit import cpu_features
 Lanes: TypeAlias = Any
 
 WIDTH = 16 if "+avx512f" in cpu_features() else 8 if "+avx" in cpu_features() else 4
+
+#: The number of float32 values in a record.
+RECORD = 8
 
 _INT32 = ir.IntType(32)
 
@@ -182,6 +185,62 @@ def _gather(code: _Code) -> Any:
     return found
 
 
+def _gather_records(code: _Code) -> Any:
+    """Whole records are loaded end to end, and then dealt out in three rounds of even and odd."""
+    builder, piece = code.builder, min(WIDTH, RECORD)
+    records, places = (
+        code.context.make_array(code.kinds[n])(code.context, builder, code.values[n])
+        for n in (0, 1)
+    )
+    row, parts = code.scalar(2, types.intp), []
+    for lane in range(WIDTH):
+        at = cgutils.get_item_pointer(
+            code.context, builder, code.kinds[1], places, [row, row.type(lane)]
+        )
+        first = builder.mul(builder.zext(builder.load(at), row.type), row.type(RECORD))
+        for offset in range(0, RECORD, piece):
+            start = builder.gep(records.data, [builder.add(first, row.type(offset))])
+            pointer = builder.bitcast(start, ir.VectorType(ir.FloatType(), piece).as_pointer())
+            parts.append(builder.load(pointer, align=4))
+    if piece < WIDTH:
+        parts = _shuffled(builder, parts, range(WIDTH))
+    for _ in range(3):
+        evens, odds = (_shuffled(builder, parts, range(n, 2 * WIDTH, 2)) for n in (0, 1))
+        parts = evens + odds
+    return code.context.make_tuple(builder, code.result, parts)
+
+
+def _copy_to_records(code: _Code) -> Any:
+    """The same three rounds, backwards."""
+    builder, first = code.builder, code.scalar(2, types.intp)
+    rows, records = (
+        code.context.make_array(code.kinds[n])(code.context, builder, code.values[n])
+        for n in (0, 1)
+    )
+
+    def lanes_at(n: int, array: Any, *place: Any) -> Any:
+        at = cgutils.get_item_pointer(code.context, builder, code.kinds[n], array, list(place))
+        return builder.bitcast(at, _REALS.vector.as_pointer())
+
+    parts = [builder.load(lanes_at(0, rows, first.type(n), first), align=4) for n in range(RECORD)]
+    zipped = [n // 2 + n % 2 * WIDTH for n in range(2 * WIDTH)]
+    for _ in range(3):
+        pairs = [[parts[n], parts[n + RECORD // 2]] for n in range(RECORD // 2)]
+        parts = [
+            _shuffled(builder, p, h)[0] for p in pairs for h in (zipped[:WIDTH], zipped[WIDTH:])
+        ]
+    start = lanes_at(1, records, first, first.type(0))
+    for n, part in enumerate(parts):
+        builder.store(part, builder.gep(start, [first.type(n)]), align=4)
+    return code.context.get_dummy_value()
+
+
+def _shuffled(builder: Any, vectors: list[Any], picks: Iterable[int]) -> list[Any]:
+    """These lanes of each two vectors, taken as one."""
+    mask = ir.Constant(_WORDS.vector, list(picks))
+    return [builder.shuffle_vector(*vectors[n : n + 2], mask) for n in range(0, len(vectors), 2)]
+
+
 def _add_if(code: _Code) -> Any:
     # A product with 0 or 1 is exact, so the sum is the same whether or not the CPU fuses the two.
     one, zero = ir.Constant(_REALS.vector, [1.0] * WIDTH), ir.Constant(_REALS.vector, None)
@@ -212,6 +271,17 @@ load = _define(
 store = _define(lambda rows, row, first, value: types.none, _store)
 #: `gather(rows, row, columns)` reads `rows[row, columns]`, with no bounds check.
 gather = _define(lambda rows, row, columns: _held_in(rows.dtype), _gather)
+#: `gather_records(records, places, row)` reads `records[places[row]].T`, as `RECORD` lanes. It is
+#: several times as fast as gathering each of them.
+gather_records = _define(
+    lambda records, places, row: types.UniTuple(_REALS, RECORD), _gather_records
+)
+#: `copy_to_records(rows, records, first)` transposes a block of the first `RECORD` rows.
+copy_to_records = _define(lambda rows, records, first: types.none, _copy_to_records)
+#: `lowest_bit(word)` is the number of zeros below it, in a plain uint64.
+lowest_bit = _define(
+    lambda word: types.int64, lambda code: code.builder.cttz(code.values[0], ir.IntType(1)(0))
+)
 #: `repeat(number)` puts a number in every lane.
 repeat = _define(lambda number: _lanes_of(number), lambda code: code.lanes(0))
 #: `count_from(first)` is first, first + 1, and so on.
@@ -231,6 +301,13 @@ any_lane = _define(
     lambda condition: types.boolean,
     lambda code: cgutils.is_not_null(
         code.builder, code.builder.bitcast(code.lanes(0), ir.IntType(WIDTH))
+    ),
+)
+#: `lane_bits(condition)` is a plain uint64, with a bit for each lane.
+lane_bits = _define(
+    lambda condition: types.uint64,
+    lambda code: code.builder.zext(
+        code.builder.bitcast(code.lanes(0), ir.IntType(WIDTH)), ir.IntType(64)
     ),
 )
 minimum = _extreme("<")

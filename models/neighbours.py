@@ -1,9 +1,6 @@
-"""Nearest neighbours, found exactly. Of two equally distant birds, the lower number is nearer."""
-
-from typing import Any, TypeAlias
+"""Nearest neighbours among a list of others, found exactly. Of two as near, the earlier wins."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flockopt.models.jit import helper
 from flockopt.models.lanes import (
@@ -19,51 +16,22 @@ from flockopt.models.lanes import (
     store,
     where,
 )
+from flockopt.models.tree import Numbers
 from flockopt.models.vectors import Rows, Vector, load_vector, minus, repeat_vector, squared_length
 
-Ranking: TypeAlias = NDArray[np.uint32]
-
-_LAST = 2**32 - 1
+_LAST, _TIER = 2**32 - 1, 8
 
 
 @helper
-def _rank_nearest(
-    points: NDArray[Any], count: int, bird: int, found: NDArray[Any], squared: NDArray[Any]
-) -> None:
-    """Fill `found` with the birds nearest to one bird, and `squared` with their squared distances.
+def nearest_in_block(squares: Rows, others: Numbers, first: int) -> tuple[Lanes, Lanes]:
+    """The places of a block's nearest neighbours, and their squared distances.
 
-    `points` has shape (dimensions, at least `count`), and `count` exceeds the length of `found`.
+    `squares` has a row for each of `others`, with its squared distances from the block.
     """
-    squared[:] = np.inf
-    last = len(found) - 1
-    for other in range(count):
-        offset = points[0, other] - points[0, bird]
-        distance = offset * offset
-        for axis in range(1, len(points)):
-            offset = points[axis, other] - points[axis, bird]
-            distance += offset * offset
-        if distance < squared[last] and other != bird:
-            place = last
-            while place > 0 and distance < squared[place - 1]:
-                squared[place], found[place] = squared[place - 1], found[place - 1]
-                place -= 1
-            squared[place], found[place] = distance, other
-
-
-@helper
-def nearest_in_block(squares: Rows, first: int) -> tuple[Lanes, Lanes]:
-    """The nearest neighbours of a block of birds, and their squared distances.
-
-    `squares` has shape (birds, WIDTH), and holds the squared distances from the block to all birds.
-    """
-    for lane in range(min(WIDTH, len(squares) - first)):
-        squares[first + lane, lane] = np.inf
-    nearest, least, number = repeat(0), repeat(np.inf), repeat(0)
-    for other in range(len(squares)):
-        squared = load(squares, other, 0)
-        nearest = where(squared < least, number, nearest)
-        least = minimum(squared, least)
-        number += 1
+    nearest, least, own = repeat(0), repeat(np.inf), count_from(first)
+    for row in range(len(others)):
+        squared = where(own == others[row], np.inf, load(squares, row, 0))
+        nearest, least = where(squared < least, others[row], nearest), minimum(squared, least)
     return nearest, least
 
 
@@ -71,8 +39,8 @@ def nearest_in_block(squares: Rows, first: int) -> tuple[Lanes, Lanes]:
 def cut_off(squares: Rows, wanted: int, in_use: Lanes) -> tuple[Lanes, Lanes]:
     """The squared distance that divides a block's `wanted` nearest birds from the rest.
 
-    They are all the birds below it, and as many at it as the second result says. `squares` is as
-    for `nearest_in_block`. The distance is found bit by bit, which beats ranking for many mates.
+    They are all the birds below it, and as many at it as the second result says. `squares` has
+    a row for each other bird. The distance is found bit by bit, which beats ranking for many mates.
     """
     bits, below = repeat(0), repeat(0)
     for bit in range(30, -1, -1):
@@ -85,51 +53,94 @@ def cut_off(squares: Rows, wanted: int, in_use: Lanes) -> tuple[Lanes, Lanes]:
     return reinterpret(bits), wanted - below
 
 
+def new_ranking(birds: int, wanted: int) -> tuple[Numbers, Numbers]:
+    """Room for `rank_block`: its `keys`, and its `ranking`."""
+    rows = ((wanted + 1) // _TIER + 1) * _TIER
+    return np.empty((birds, WIDTH), np.uint32), np.empty((rows, WIDTH), np.uint32)
+
+
 @helper
-def rank_block(points: Rows, count: int, first: int, ranking: Ranking) -> None:
-    """Write the n-th nearest neighbours of a block of birds to row n - 1 of `ranking`.
+def rank_block(
+    points: Rows,
+    in_use: Lanes,
+    first: int,
+    others: Numbers,
+    wanted: int,
+    keys: Numbers,
+    ranking: Numbers,
+) -> None:
+    """Write the places of a block's n-th nearest neighbours to row n - 1 of `ranking`.
 
-    `points` has shape (3, padded count), with the padding far away. `ranking` has `WIDTH` columns,
-    and one row more than the neighbours wanted.
-
-    A key is a squared distance whose lowest bits are replaced by the other bird's number, so that
+    A key is a squared distance whose lowest bits are replaced by an index into `others`, so that
     a chain of min and max sorts both at once, with no branch. Where two keys agree in the bits
-    that are left, the order is in doubt and that bird is ranked again in full precision.
+    that are left, the order is in doubt and the block is ranked again in full precision.
     """
-    number_bits = 1
-    while number_bits < points.shape[1] - 1:
-        number_bits = 2 * number_bits + 1
-    birds, position = count_from(first), load_vector(points, 0, first)
-    for row in range(len(ranking)):
-        store(ranking, row, 0, _LAST)
-    for other in range(0, count, 4):  # Four keys a pass spare loads and stores of the ranking.
-        a = _key(points, other, birds, position, number_bits)
-        b = _key(points, other + 1, birds, position, number_bits)
-        c = _key(points, other + 2, birds, position, number_bits)
-        d = _key(points, other + 3, birds, position, number_bits)
-        for row in range(len(ranking)):
-            kept = load(ranking, row, 0)
-            kept, a = minimum(kept, a), maximum(kept, a)
-            kept, b = minimum(kept, b), maximum(kept, b)
-            kept, c = minimum(kept, c), maximum(kept, c)
-            kept, d = minimum(kept, d), maximum(kept, d)
-            store(ranking, row, 0, kept)
+    index_bits = 1
+    while index_bits < len(others) - 1:
+        index_bits = 2 * index_bits + 1
+    position, indices = load_vector(points, 0, first), repeat(0)
+    for index in range(len(others)):
+        store(
+            keys,
+            index,
+            0,
+            (_distance_bits(points, others[index], position) & ~index_bits) | indices,
+        )
+        indices += 1
+    for row in range(0, wanted + 2, _TIER):  # A bird itself comes first.
+        _take_least(keys, len(others), ranking, row)
 
-    wanted = len(ranking) - 1
     in_doubt = repeat(False)
+    for row in range(wanted + 1):
+        in_doubt |= (load(ranking, row, 0) ^ load(ranking, row + 1, 0)) <= index_bits
+    if any_lane(in_doubt & in_use):
+        _rank_exactly(points, first, others, wanted, keys, ranking)
+        return
     for row in range(wanted):
-        key = load(ranking, row, 0)
-        in_doubt |= (key ^ load(ranking, row + 1, 0)) <= number_bits
-        store(ranking, row, 0, key & number_bits)
-    store(ranking, wanted, 0, where(in_doubt, 1, 0))
-    if any_lane(in_doubt & (birds < count)):
-        squared = np.empty(wanted, np.float32)
-        for lane in range(min(WIDTH, count - first)):
-            if ranking[wanted, lane]:
-                _rank_nearest(points, count, first + lane, ranking[:wanted, lane], squared)
+        store(ranking, row, 0, load(ranking, row + 1, 0) & index_bits)
+    for row in range(wanted):
+        for lane in range(WIDTH):
+            ranking[row, lane] = others[ranking[row, lane]]
 
 
 @helper
-def _key(points: Rows, other: int, birds: Lanes, position: Vector, number_bits: int) -> Lanes:
-    distance = reinterpret(squared_length(minus(repeat_vector(points, 0, other), position)))
-    return where(birds == other, _LAST, (distance & ~number_bits) | other)
+def _distance_bits(points: Rows, other: int, position: Vector) -> Lanes:
+    """Squared distances as integers, which have the same order."""
+    return reinterpret(squared_length(minus(repeat_vector(points, 0, other), position)))
+
+
+@helper
+def _take_least(keys: Numbers, count: int, ranking: Numbers, row: int) -> None:
+    """Move the least `_TIER` keys to `ranking`. They are named so that they stay in registers."""
+    a = b = c = d = e = f = g = h = repeat(_LAST)
+    for index in range(count):
+        key = load(keys, index, 0)
+        a, key = minimum(a, key), maximum(a, key)
+        b, key = minimum(b, key), maximum(b, key)
+        c, key = minimum(c, key), maximum(c, key)
+        d, key = minimum(d, key), maximum(d, key)
+        e, key = minimum(e, key), maximum(e, key)
+        f, key = minimum(f, key), maximum(f, key)
+        g, key = minimum(g, key), maximum(g, key)
+        h, key = minimum(h, key), maximum(h, key)
+        store(keys, index, 0, key)
+    for rank, key in enumerate((a, b, c, d, e, f, g, h)):
+        store(ranking, row + rank, 0, key)
+
+
+@helper
+def _rank_exactly(
+    points: Rows, first: int, others: Numbers, wanted: int, distances: Numbers, ranking: Numbers
+) -> None:
+    birds, position = count_from(first), load_vector(points, 0, first)
+    for row in range(wanted):
+        store(distances, row, 0, _LAST)
+    for index in range(len(others)):
+        place, moves = repeat(others[index]), repeat(False)
+        distance = where(birds == place, _LAST, _distance_bits(points, others[index], position))
+        for row in range(wanted):
+            kept, kept_place = load(distances, row, 0), load(ranking, row, 0)
+            moves |= distance < kept
+            store(distances, row, 0, where(moves, distance, kept))
+            store(ranking, row, 0, where(moves, place, kept_place))
+            distance, place = where(moves, kept, distance), where(moves, kept_place, place)

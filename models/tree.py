@@ -132,7 +132,7 @@ def _apart(offset: Lanes, box: float) -> Lanes:
 
 
 @helper
-def squared_distance(points: NDArray[Any], place: int, block: Vector, box: float) -> Lanes:
+def squared_distance(points: NDArray[Any], place: Any, block: Vector, box: float) -> Lanes:
     x, y, z = points[0, place] - block[0], points[1, place] - block[1], points[2, place] - block[2]
     if box:
         x, y, z = _apart(x, box), _apart(y, box), _apart(z, box)

@@ -87,7 +87,7 @@ def evaluate(
         check_genomes(rival.target, [rival.genome], length, blame_caller)
 
     either = Either((target, *(rival.target for rival in rivals)))
-    with open_pool(either, placement) as pool:
+    with open_pool(either, placement, may_be_small=True) as pool:
         where = pool.wait_until_ready()
         log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
         ours, theirs = either.runner(pool.run, 0), either.runner(pool.run, 1)

@@ -81,7 +81,9 @@ def in_use(settings: Settings) -> dict[str, Any]:
     """Without the settings of other algorithms."""
     unused = {"search": unused_settings(settings.algorithm)}
     data = settings.model_dump(exclude_none=True, exclude=unused)
-    return data | {"objective": {kind: x for kind, x in data["objective"].items() if x}}
+    if "objective" in data:
+        data["objective"] = {kind: aim for kind, aim in data["objective"].items() if aim}
+    return data
 
 
 def as_toml(settings: Settings) -> str:

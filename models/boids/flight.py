@@ -5,7 +5,8 @@ a block of birds loads straight into lanes. Positions are kept relative to the c
 whose own path is summed in float64, so that precision does not fall as the flock travels.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,28 @@ from numpy.typing import NDArray
 from flockopt.models.boids.clock import Clock, read_clock
 from flockopt.models.boids.places import by_place
 from flockopt.models.boids.start import draw_start
+from flockopt.models.candidates import Candidates, Sight, everyone, pays_to_list, relist
 from flockopt.models.jit import helper
-from flockopt.models.lanes import Lanes, padded, repeat, store, where
+from flockopt.models.lanes import (
+    WIDTH,
+    Lanes,
+    any_lane,
+    count_from,
+    load,
+    minimum,
+    padded,
+    repeat,
+    store,
+    where,
+)
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import PIECE, Trajectory
+from flockopt.models.tree import new_tree
 from flockopt.models.vectors import (
     Rows,
     Vector,
     load_vector,
+    minus,
     plus,
     plus_if,
     squared_length,
@@ -29,18 +44,21 @@ from flockopt.models.vectors import (
     with_length,
 )
 
-# Vectors take three rows. NEAREST is the squared distance to the nearest bird.
-POSITION, VELOCITY, SPEED, NEXT_VELOCITY, NEXT_SPEED, NEAREST, ROWS = 0, 3, 6, 7, 10, 11, 12
+# Vectors take three rows. NEAREST is the squared distance to the nearest bird, and LISTED_AT the
+# position when the lists of candidates were made. A row for each weight comes last.
+POSITION, VELOCITY, SPEED, NEXT_VELOCITY, NEXT_SPEED, NEAREST = 0, 3, 6, 7, 10, 11
+LISTED_AT, WEIGHTS = 12, 15
 
-# Where the columns that only fill up the last block stand. Its square still fits in a float32.
-_FAR_AWAY = 1e18
-# A kernel cannot be interrupted, so each call does about a tenth of a second's work.
+# A kernel cannot be interrupted, so each call does at most about a tenth of a second's work.
 _PAIRS_PER_CALL = 200_000_000
+# The margin of the lists is adjusted so that they last about this long. No result depends on it.
+_STEPS_PER_LIST = 10
 
 
 class Flock(NamedTuple):
     rows: Rows
     birds: int
+    candidates: Candidates
     centre: NDArray[np.float64]
     clock: Clock
     #: The frames that are being recorded start with this one.
@@ -50,48 +68,94 @@ class Flock(NamedTuple):
     closest_squared: NDArray[np.float64]
 
 
-def relative_weights(values: Values, names: tuple[str, ...]) -> Rows:
-    """A row for each weight. With each bird's largest at 1, no scale can overflow a float32."""
-    birds, own = values["birds"], values.get("bird_weights", {})
-    weights = np.zeros((len(names), padded(birds)))
-    for row, name in zip(weights, names, strict=True):
-        row[:birds] = own.get(name, values[name])
-    largest = weights.max(axis=0)
-    return (weights / np.where(largest > 0, largest, 1)).astype(np.float32)
-
-
 def fly(
-    values: Values, random: np.random.RandomState, advance: Callable[..., None], *rules: object
+    values: Values,
+    random: np.random.RandomState,
+    weights: Sequence[str],
+    sight: Sight,
+    advance: Callable[..., int],
+    *rules: object,
 ) -> Iterator[Trajectory]:
-    """Run one trial. `advance(flock, start, stop, *rules)` takes the flock through those steps."""
-    (rows, centre), birds, clock = _start(values, random), values["birds"], read_clock(values)
-    done, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
+    """Run one trial.
+
+    `advance(flock, start, stop, drift, *rules)` takes the flock through those steps, or until it
+    `has_drifted`, and returns the step that is next.
+    """
+    (rows, centre), birds, clock = (
+        _start(values, random, weights),
+        values["birds"],
+        read_clock(values),
+    )
+    lists = _Lists(rows, birds, sight, 0.05 / math.cbrt(values["density"]))
+    step, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
     for first in range(0, clock.frames, most):
         frames = np.arange(first, min(first + most, clock.frames), dtype=np.float64)
         steps = clock.settle + clock.per_frame * (frames + 1)
         positions, velocities = np.empty((2, len(frames), birds, 3))
         closest = np.full(len(frames), np.inf)
-        flock = Flock(rows, birds, centre, clock, first, positions, velocities, closest)
-        stop = int(steps[-1]) + 1
-        for start in range(done, stop, stride):
-            advance(flock, start, min(start + stride, stop), *rules)
-        done = stop
+        flock = Flock(
+            rows, birds, lists.candidates, centre, clock, first, positions, velocities, closest
+        )
+        while step <= steps[-1]:
+            stop = min(step + stride, int(steps[-1]) + 1)
+            step = advance(flock, step, stop, lists.drift, *rules)
+            if step < stop:
+                lists.renew(step)
         yield Trajectory(steps * clock.step_time, positions, velocities, np.sqrt(closest))
 
 
-def _start(values: Values, random: np.random.RandomState) -> tuple[Rows, NDArray[np.float64]]:
+class _Lists:
+    def __init__(self, rows: Rows, birds: int, sight: Sight, drift: float) -> None:
+        is_large = pays_to_list(birds, sight)
+        self.candidates, self.drift = everyone(birds, is_large), drift if is_large else math.inf
+        self._rows, self._birds, self._sight = rows, birds, sight
+        self._least, self._most, self._made = drift / 10, drift * 8, -_STEPS_PER_LIST
+        if is_large:
+            self._tree = new_tree(birds, np.float32)
+            self.renew(0)
+
+    def renew(self, step: int) -> None:
+        wanted = self.drift * (_STEPS_PER_LIST / (step - self._made)) ** 0.3
+        self.drift, self._made = min(max(wanted, self._least), self._most), step
+        relist(self.candidates, self._rows, self._birds, self._sight, self.drift, self._tree)
+        self._rows[LISTED_AT : LISTED_AT + 3] = self._rows[POSITION : POSITION + 3]
+
+
+def _start(
+    values: Values, random: np.random.RandomState, weights: Sequence[str]
+) -> tuple[Rows, NDArray[np.float64]]:
     positions, heading, speeds = draw_start(values, random)
     birds = len(speeds)
     centre = np.cumsum(positions, axis=0)[-1] / birds  # Unlike `mean`, its order is fixed.
     if "bird_weights" in values:
         order = by_place(positions - centre, heading)
         positions, speeds = positions[order], speeds[order]
-    rows = np.zeros((ROWS, padded(birds)), np.float32)
-    rows[POSITION : POSITION + 3, birds:] = _FAR_AWAY
+    rows = np.zeros((WEIGHTS + len(weights), padded(birds)), np.float32)
     rows[POSITION : POSITION + 3, :birds] = (positions - centre).T
     rows[VELOCITY : VELOCITY + 3, :birds] = heading[:, None] * speeds
     rows[SPEED, :birds] = speeds
+    raw = np.empty((len(weights), birds))
+    for row, name in zip(raw, weights, strict=True):
+        row[:] = values.get("bird_weights", {}).get(name, values[name])
+    # Only ratios matter, and with each bird's largest at 1 no scale can overflow a float32.
+    largest = raw.max(axis=0)
+    rows[WEIGHTS:, :birds] = raw / np.where(largest > 0, largest, 1)
     return rows, centre
+
+
+@helper
+def has_drifted(flock: Flock, drift: float) -> bool:
+    """Whether some bird has moved so far that the lists of candidates may lack a mate."""
+    found = repeat(False)
+    for first in range(0, flock.birds if drift < np.inf else 0, WIDTH):
+        then, now = (
+            load_vector(flock.rows, LISTED_AT, first),
+            load_vector(flock.rows, POSITION, first),
+        )
+        found |= (drift * drift < squared_length(minus(now, then))) & (
+            count_from(first) < flock.birds
+        )
+    return bool(any_lane(found))
 
 
 @helper
@@ -112,40 +176,49 @@ def mean_or(total: Lanes, count: Lanes, otherwise: Lanes) -> Lanes:
 
 @helper
 def observe(flock: Flock, step: int) -> None:
-    """Record the state after `step` steps, once its NEAREST row has been filled."""
+    """Record the state after `step` steps, once its NEAREST row has been filled and is spent."""
     rows, since_settled = flock.rows, step - flock.clock.settle
     if since_settled <= 0:
         return
     frame = (since_settled - 1) // flock.clock.per_frame - flock.first_frame
-    closest = flock.closest_squared[frame]
-    for bird in range(flock.birds):
-        closest = min(closest, rows[NEAREST, bird])
+    least = repeat(flock.closest_squared[frame])
+    for first in range(0, flock.birds, WIDTH):
+        is_bird = count_from(first) < flock.birds
+        least = minimum(least, where(is_bird, load(rows, NEAREST, first), np.inf))
+    store(rows, NEAREST, 0, least)
+    closest = rows[NEAREST, 0]
+    for lane in range(WIDTH):
+        closest = min(closest, rows[NEAREST, lane])
     flock.closest_squared[frame] = closest
     if since_settled % flock.clock.per_frame == 0:
         for bird in range(flock.birds):
+            place = flock.candidates.places[bird]
             for axis in range(3):
-                position = flock.centre[axis] + rows[POSITION + axis, bird]
+                position = flock.centre[axis] + rows[POSITION + axis, place]
                 flock.positions[frame, bird, axis] = position
-                flock.velocities[frame, bird, axis] = rows[VELOCITY + axis, bird]
+                flock.velocities[frame, bird, axis] = rows[VELOCITY + axis, place]
 
 
 @helper
 def move(flock: Flock) -> None:
     """Take the chosen velocities, fly one step (eq. 11), and follow the centre of mass."""
     rows, step_time = flock.rows, np.float32(flock.clock.step_time)
-    for row in range(4):
-        for bird in range(flock.birds):
-            rows[VELOCITY + row, bird] = rows[NEXT_VELOCITY + row, bird]
-    for axis in range(3):
-        for bird in range(flock.birds):
-            rows[POSITION + axis, bird] += rows[VELOCITY + axis, bird] * step_time
+    for first in range(0, flock.birds, WIDTH):
+        is_bird = count_from(first) < flock.birds
+        store(rows, SPEED, first, where(is_bird, load(rows, NEXT_SPEED, first), 0.0))
+        for axis in range(3):
+            velocity = where(is_bird, load(rows, NEXT_VELOCITY + axis, first), 0.0)
+            store(rows, VELOCITY + axis, first, velocity)
+            position = load(rows, POSITION + axis, first) + velocity * step_time
+            store(rows, POSITION + axis, first, where(is_bird, position, 0.0))
     x = y = z = 0.0
     for bird in range(flock.birds):
-        x += rows[POSITION, bird]
-        y += rows[POSITION + 1, bird]
-        z += rows[POSITION + 2, bird]
+        place = flock.candidates.places[bird]
+        x += rows[POSITION, place]
+        y += rows[POSITION + 1, place]
+        z += rows[POSITION + 2, place]
     for axis, total in enumerate((x, y, z)):
         shift = np.float32(total / flock.birds)
         flock.centre[axis] += shift
-        for bird in range(flock.birds):
-            rows[POSITION + axis, bird] -= shift
+        for first in range(0, flock.birds, WIDTH):
+            store(rows, POSITION + axis, first, load(rows, POSITION + axis, first) - shift)

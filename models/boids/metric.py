@@ -11,11 +11,12 @@ from flockopt.models.boids.flight import (
     POSITION,
     SPEED,
     VELOCITY,
+    WEIGHTS,
     Flock,
     fly,
+    has_drifted,
     move,
     observe,
-    relative_weights,
     turn,
 )
 from flockopt.models.boids.parameters import (
@@ -26,13 +27,15 @@ from flockopt.models.boids.parameters import (
     weight,
 )
 from flockopt.models.boids.places import places
-from flockopt.models.jit import helper, kernel
+from flockopt.models.candidates import Sight, listed
+from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, load, repeat, store, where
 from flockopt.models.model import Model
 from flockopt.models.neighbours import nearest_in_block
 from flockopt.models.parameters import Parameter, Values
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
+from flockopt.models.tree import Numbers
 from flockopt.models.vectors import (
     Rows,
     gather_vector,
@@ -47,18 +50,17 @@ from flockopt.models.vectors import (
 )
 
 _WEIGHTS = ("cohesion", "alignment", "separation")
-_COHESION, _ALIGNMENT, _SEPARATION = range(3)
+_COHESION, _ALIGNMENT, _SEPARATION = range(WEIGHTS, WEIGHTS + 3)
 
 
 class _Rules(NamedTuple):
-    weights: Rows
     inertia: np.float32
     visual_squared: np.float32
     separation_squared: np.float32
 
 
 @helper
-def _steer(rows: Rows, first: int, squares: Rows, rules: _Rules) -> None:
+def _steer(rows: Rows, first: int, others: Numbers, squares: Rows, rules: _Rules) -> None:
     """Choose the next velocities of one block of birds, each summing its mates in number order.
 
     The squared distances go through `squares`, of shape (birds, WIDTH), to a second loop that
@@ -67,23 +69,23 @@ def _steer(rows: Rows, first: int, squares: Rows, rules: _Rules) -> None:
     position = load_vector(rows, POSITION, first)
     offsets, velocities = zero_vector(), zero_vector()
     speeds, mates = repeat(0.0), repeat(0.0)
-    for other in range(len(squares)):
+    for index in range(len(others)):
+        other = others[index]
         offset = minus(repeat_vector(rows, POSITION, other), position)
         squared = squared_length(offset)
-        store(squares, other, 0, squared)
+        store(squares, index, 0, squared)
         is_mate = squared < rules.visual_squared  # A bird is its own mate.
         offsets = plus_if(is_mate, offsets, offset)
         velocities = plus_if(is_mate, velocities, repeat_vector(rows, VELOCITY, other))
         speeds = add_if(is_mate, speeds, rows[SPEED, other])
         mates = add_if(is_mate, mates, 1.0)
-    nearest, nearest_squared = nearest_in_block(squares, first)
+    nearest, nearest_squared = nearest_in_block(squares, others, first)
     store(rows, NEAREST, first, nearest_squared)
 
-    weights = rules.weights
-    cohesion = with_length(load(weights, _COHESION, first), offsets)  # Eq. 13, made a unit vector.
-    alignment = with_length(load(weights, _ALIGNMENT, first), velocities)  # Eq. 14.
+    cohesion = with_length(load(rows, _COHESION, first), offsets)  # Eq. 13, made a unit vector.
+    alignment = with_length(load(rows, _ALIGNMENT, first), velocities)  # Eq. 14.
     separation = with_length(  # Eq. 17.
-        where(nearest_squared < rules.separation_squared, load(weights, _SEPARATION, first), 0.0),
+        where(nearest_squared < rules.separation_squared, load(rows, _SEPARATION, first), 0.0),
         minus(position, gather_vector(rows, POSITION, nearest)),
     )
     urges = plus(plus(cohesion, alignment), separation)
@@ -91,23 +93,31 @@ def _steer(rows: Rows, first: int, squares: Rows, rules: _Rules) -> None:
 
 
 @kernel
-def _advance(flock: Flock, start: int, stop: int, rules: _Rules) -> None:
-    squares = np.empty((flock.birds, WIDTH), np.float32)
+def _advance(
+    flock: Flock, start: int, stop: int, drift: float, rules: _Rules, squares: Rows
+) -> int:
+    flock, squares = borrowed((flock, squares))
     for step in range(start, stop):
+        if has_drifted(flock, drift):
+            return step
         for first in range(0, flock.birds, WIDTH):
-            _steer(flock.rows, first, squares, rules)
+            _steer(flock.rows, first, listed(flock.candidates, first), squares, rules)
         observe(flock, step)
         move(flock)
+    return stop
 
 
 def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     rules = _Rules(
-        relative_weights(values, _WEIGHTS),
         np.float32(values["inertia"]),
         np.float32(values["visual_range"] * values["visual_range"]),
         np.float32(values["separation_range"] * values["separation_range"]),
     )
-    return fly(values, trial_random(seed), _advance, rules)
+    sight, squares = (
+        Sight(values["visual_range"], 1),
+        np.empty((values["birds"], WIDTH), np.float32),
+    )
+    return fly(values, trial_random(seed), _WEIGHTS, sight, _advance, rules, squares)
 
 
 METRIC = Model(

@@ -12,13 +12,13 @@ from flockopt.models.boids.flight import (
     NEAREST,
     POSITION,
     SPEED,
-    VELOCITY,
+    WEIGHTS,
     Flock,
     fly,
+    has_drifted,
     mean_or,
     move,
     observe,
-    relative_weights,
     turn,
 )
 from flockopt.models.boids.parameters import (
@@ -29,17 +29,29 @@ from flockopt.models.boids.parameters import (
     weight,
 )
 from flockopt.models.boids.places import places
-from flockopt.models.jit import helper, kernel
-from flockopt.models.lanes import WIDTH, add_if, gather, load, repeat, store
+from flockopt.models.candidates import Sight, listed
+from flockopt.models.jit import borrowed, helper, kernel
+from flockopt.models.lanes import (
+    RECORD,
+    WIDTH,
+    add_if,
+    copy_to_records,
+    count_from,
+    gather,
+    gather_records,
+    load,
+    repeat,
+    store,
+)
 from flockopt.models.model import Model
-from flockopt.models.neighbours import Ranking, rank_block
+from flockopt.models.neighbours import new_ranking, rank_block
 from flockopt.models.normal import Streams, new_streams, normal
 from flockopt.models.parameters import Parameter, ParameterError, Values
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
+from flockopt.models.tree import Numbers
 from flockopt.models.vectors import (
     Rows,
-    gather_vector,
     load_vector,
     minus,
     plus,
@@ -50,13 +62,12 @@ from flockopt.models.vectors import (
 )
 
 _WEIGHTS = ("cohesion", "alignment", "separation", "global_cohesion")
-_COHESION, _ALIGNMENT, _SEPARATION, _GLOBAL = range(4)
+_COHESION, _ALIGNMENT, _SEPARATION, _GLOBAL = range(WEIGHTS, WEIGHTS + 4)
 _DRAWS = ("step", "neighbour", "trial")
 _EACH_NEIGHBOUR, _EACH_TRIAL = _DRAWS.index("neighbour"), _DRAWS.index("trial")
 
 
 class _Rules(NamedTuple):
-    weights: Rows
     inertia: np.float32
     range_mean: np.float32
     range_spread: np.float32
@@ -65,9 +76,20 @@ class _Rules(NamedTuple):
     growth: NDArray[np.float32]
 
 
+class _Room(NamedTuple):
+    """What a trial works in, besides the flock."""
+
+    ranges: Rows
+    streams: Streams
+    #: Each bird's position, velocity and speed, side by side.
+    records: Rows
+    keys: Numbers
+    mates: Numbers
+
+
 @helper
 def _draw_ranges(ranges: Rows, streams: Streams, rules: _Rules) -> None:
-    """Fill `ranges`, of shape (1 or neighbours, padded birds), with r0 squared."""
+    """Fill `ranges`, of shape (1 or neighbours, padded birds), with r0 squared, by number."""
     for row in range(len(ranges)):
         for first in range(0, ranges.shape[1], WIDTH):
             r0 = rules.range_mean + rules.range_spread * normal(streams, first)
@@ -75,59 +97,59 @@ def _draw_ranges(ranges: Rows, streams: Streams, rules: _Rules) -> None:
 
 
 @helper
-def _steer(rows: Rows, first: int, ranking: Ranking, ranges: Rows, rules: _Rules) -> None:
+def _steer(
+    flock: Flock, first: int, mates: Numbers, records: Rows, ranges: Rows, rules: _Rules
+) -> None:
     """Choose the next velocities of one block of birds, each summing its mates nearest first."""
-    position = load_vector(rows, POSITION, first)
+    rows, numbers = flock.rows, load(flock.candidates.numbers, 0, first)
+    position, r0_squared = load_vector(rows, POSITION, first), gather(ranges, 0, numbers)
     offsets, velocities, close_offsets = zero_vector(), zero_vector(), zero_vector()
     close_speeds, close_mates = repeat(0.0), repeat(0.0)
     for rank in range(len(rules.growth)):
-        mate = load(ranking, rank, 0)
-        offset = minus(gather_vector(rows, POSITION, mate), position)
+        x, y, z, along_x, along_y, along_z, speed, _ = gather_records(records, mates, rank)
+        offset = minus((x, y, z), position)
         squared = squared_length(offset)
         if rank == 0:
             store(rows, NEAREST, first, squared)
-        offsets = plus(offsets, offset)
-        velocities = plus(velocities, gather_vector(rows, VELOCITY, mate))
-        is_close = squared < load(ranges, min(rank, len(ranges) - 1), first) * rules.growth[rank]
+        elif rank < len(ranges):
+            r0_squared = gather(ranges, rank, numbers)
+        offsets, velocities = plus(offsets, offset), plus(velocities, (along_x, along_y, along_z))
+        is_close = squared < r0_squared * rules.growth[rank]
         close_offsets = plus_if(is_close, close_offsets, offset)
-        close_speeds = add_if(is_close, close_speeds, gather(rows, SPEED, mate))
+        close_speeds = add_if(is_close, close_speeds, speed)
         close_mates = add_if(is_close, close_mates, 1.0)
 
-    weights = rules.weights
-    cohesion = with_length(load(weights, _COHESION, first), offsets)  # Eq. 27.
-    alignment = with_length(load(weights, _ALIGNMENT, first), velocities)  # Eq. 28.
-    separation = with_length(-1.0 * load(weights, _SEPARATION, first), close_offsets)  # Eq. 32.
-    inwards = with_length(-1.0 * load(weights, _GLOBAL, first), position)  # Eq. 30, centred on 0.
+    cohesion = with_length(load(rows, _COHESION, first), offsets)  # Eq. 27.
+    alignment = with_length(load(rows, _ALIGNMENT, first), velocities)  # Eq. 28.
+    separation = with_length(-1.0 * load(rows, _SEPARATION, first), close_offsets)  # Eq. 32.
+    inwards = with_length(-1.0 * load(rows, _GLOBAL, first), position)  # Eq. 30; the centre is 0.
+    urges = plus(plus(cohesion, alignment), plus(separation, inwards))
     speed = mean_or(close_speeds, close_mates, load(rows, SPEED, first))  # Eq. 34.
-    turn(
-        rows,
-        first,
-        plus(plus(cohesion, alignment), plus(separation, inwards)),
-        rules.inertia,
-        speed,
-    )
+    turn(rows, first, urges, rules.inertia, speed)
 
 
 @kernel
-def _advance(
-    flock: Flock, start: int, stop: int, rules: _Rules, ranges: Rows, streams: Streams
-) -> None:
-    points = flock.rows[POSITION : POSITION + 3]
-    ranking = np.empty((len(rules.growth) + 1, WIDTH), np.uint32)
+def _advance(flock: Flock, start: int, stop: int, drift: float, rules: _Rules, room: _Room) -> int:
+    flock, rules, (ranges, streams, records, keys, mates) = borrowed((flock, rules, room))
     for step in range(start, stop):
+        if has_drifted(flock, drift):
+            return step
         if step == 0 or rules.range_draw != _EACH_TRIAL:
             _draw_ranges(ranges, streams, rules)
         for first in range(0, flock.birds, WIDTH):
-            rank_block(points, flock.birds, first, ranking)
-            _steer(flock.rows, first, ranking, ranges, rules)
+            copy_to_records(flock.rows, records, first)
+        for first in range(0, flock.birds, WIDTH):
+            in_use, others = count_from(first) < flock.birds, listed(flock.candidates, first)
+            rank_block(flock.rows, in_use, first, others, len(rules.growth), keys, mates)
+            _steer(flock, first, mates, records, ranges, rules)
         observe(flock, step)
         move(flock)
+    return stop
 
 
 def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     neighbours = values["neighbours"]
     rules = _Rules(
-        relative_weights(values, _WEIGHTS),
         np.float32(values["inertia"]),
         np.float32(values["range_mean"]),
         np.float32(values["range_spread"]),
@@ -138,7 +160,9 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     streams = new_streams(random, values["birds"])
     draws = neighbours if rules.range_draw == _EACH_NEIGHBOUR else 1
     ranges = np.empty((draws, streams.shape[1]), np.float32)
-    return fly(values, random, _advance, rules, ranges, streams)
+    records = np.empty((streams.shape[1], RECORD), np.float32)
+    room = _Room(ranges, streams, records, *new_ranking(values["birds"], neighbours))
+    return fly(values, random, _WEIGHTS, Sight(0.0, neighbours), _advance, rules, room)
 
 
 def _check(values: Values) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flockopt.models.candidates import Candidates, Sight, everyone, listed, pays_to_list, relist
 from flockopt.models.jit import helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, count_from, load, padded, repeat, store, where
 from flockopt.models.model import Model
@@ -31,9 +32,12 @@ from flockopt.models.plane.flight import (
 )
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Space, Trajectory
+from flockopt.models.tree import Numbers, new_tree
 from flockopt.models.vectors import Rows
 
 _STEP_TIME = 2.0
+# Mates are found in a float32 copy of the state, which has a row of zeros for z after x and y.
+_VX, _VY = 3, 4
 
 
 class _Rules(NamedTuple):
@@ -46,53 +50,72 @@ class _Rules(NamedTuple):
 
 
 @helper
-def _average_mates(rows: Rows, first: int, squares: Rows, mates: int, means: Rows) -> None:
+def _average_mates(
+    rows: Rows, first: int, others: Numbers, squares: Rows, mates: int, means: Rows
+) -> None:
     """The mean offset to a block's mates, and their mean velocity, in the rows of a state."""
     x, y, birds = load(rows, X, first), load(rows, Y, first), count_from(first)
-    for other in range(len(squares)):
+    for index in range(len(others)):
+        other = others[index]
         dx, dy = rows[X, other] - x, rows[Y, other] - y
-        store(squares, other, 0, where(birds == other, np.inf, dx * dx + dy * dy))
-    limit, ties = cut_off(squares, mates, birds < len(squares))
+        store(squares, index, 0, where(birds == other, np.inf, dx * dx + dy * dy))
+    limit, ties = cut_off(squares[: len(others)], mates, birds < len(squares))
     sum_x = sum_y = sum_vx = sum_vy = repeat(0.0)
-    for other in range(len(squares)):
-        is_tie = (load(squares, other, 0) == limit) & (ties != 0)
-        is_mate = (load(squares, other, 0) < limit) | is_tie
+    for index in range(len(others)):
+        other, squared = others[index], load(squares, index, 0)
+        is_tie = (squared == limit) & (ties != 0)
+        is_mate = (squared < limit) | is_tie
         ties -= where(is_tie, 1, 0)
         sum_x = add_if(is_mate, sum_x, rows[X, other] - x)
         sum_y = add_if(is_mate, sum_y, rows[Y, other] - y)
-        sum_vx = add_if(is_mate, sum_vx, rows[VX, other])
-        sum_vy = add_if(is_mate, sum_vy, rows[VY, other])
+        sum_vx = add_if(is_mate, sum_vx, rows[_VX, other])
+        sum_vy = add_if(is_mate, sum_vy, rows[_VY, other])
     for row, total in enumerate((sum_x, sum_y, sum_vx, sum_vy)):
         store(means, row, first, total / float(mates))
 
 
 @helper
-def _displacement(state: Reals, means: Rows, bird: int, rules: _Rules) -> tuple[float, float]:
-    mates_x, mates_y = np.float64(means[X, bird]), np.float64(means[Y, bird])
+def _displacement(
+    state: Reals, bird: int, means: Rows, place: int, rules: _Rules
+) -> tuple[float, float]:
+    mates_x, mates_y = np.float64(means[X, place]), np.float64(means[Y, place])
     separation = math.sqrt(mates_x * mates_x + mates_y * mates_y)
     stride = rules.speed_scale * height(rules.speed, separation) * _STEP_TIME
     x, y = scaled(state[VX, bird], state[VY, bird], stride, 0.0, 0.0)  # Eq. 1.
-    gap_x = mates_x + means[VX, bird] * _STEP_TIME - x  # Eq. 2.
-    gap_y = mates_y + means[VY, bird] * _STEP_TIME - y
+    gap_x = mates_x + means[VX, place] * _STEP_TIME - x  # Eq. 2.
+    gap_y = mates_y + means[VY, place] * _STEP_TIME - y
     wanted = separation + rules.change_scale * height(rules.change, separation)  # Eq. 3.
     adjustment = (math.sqrt(gap_x * gap_x + gap_y * gap_y) - wanted) / 2  # Eq. 4.
     gap_x, gap_y = scaled(gap_x, gap_y, adjustment, 0.0, 0.0)
     return x + gap_x, y + gap_y
 
 
+@helper
+def _copy(state: Reals, rows: Rows, candidates: Candidates) -> None:
+    """Positions are taken from the first bird's, so that float32 holds however far they fly."""
+    for bird in range(state.shape[1]):
+        place = candidates.places[bird]
+        for axis in range(2):
+            rows[X + axis, place] = state[X + axis, bird] - state[X + axis, 0]
+            rows[_VX + axis, place] = state[VX + axis, bird]
+
+
 @kernel
-def _advance(steps: Steps, rows: Rows, rules: _Rules) -> None:
-    """Mates are found in `rows`: a float32 copy of the state, placed about the first bird."""
+def _copy_now(state: Reals, rows: Rows, candidates: Candidates) -> None:
+    _copy(state, rows, candidates)
+
+
+@kernel
+def _advance(steps: Steps, rows: Rows, candidates: Candidates, rules: _Rules) -> None:
     state, birds = steps.state, steps.state.shape[1]
     means, squares = np.empty_like(rows), np.empty((birds, WIDTH), np.float32)
     for step in range(len(steps.draws)):
-        for row in range(4):
-            for bird in range(birds):
-                rows[row, bird] = state[row, bird] - (state[row, 0] if row < VX else 0.0)
+        _copy(state, rows, candidates)
         for first in range(0, birds, WIDTH):
-            _average_mates(rows, first, squares, rules.neighbours, means)
+            _average_mates(rows, first, listed(candidates, first), squares, rules.neighbours, means)
         for bird in range(birds):
-            for axis, along in enumerate(_displacement(state, means, bird, rules)):
+            moved = _displacement(state, bird, means, candidates.places[bird], rules)
+            for axis, along in enumerate(moved):
                 along += (2 * steps.draws[step, bird, axis] - 1) * rules.noise  # Eq. 5.
                 state[X + axis, bird] += along
                 state[VX + axis, bird] = along / _STEP_TIME
@@ -111,8 +134,21 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
         turns[birds // 2 :] += 0.25
     places = values["start_radius"] * np.sqrt(areas) * directions(bearings)
     state = np.vstack([places, values["start_speed"] * directions(turns)])
-    rows, draw = np.zeros((4, padded(birds)), np.float32), uniform(random, birds, 2)
-    return fly(values, state, draw, lambda steps: _advance(steps, rows, rules), _STEP_TIME)
+    rows, sight = np.zeros((5, padded(birds)), np.float32), Sight(0.0, rules.neighbours)
+    is_large = pays_to_list(birds, sight)
+    candidates, tree = everyone(birds, is_large), new_tree(birds, np.float32)
+
+    def advance(steps: Steps) -> None:
+        if not is_large:
+            return _advance(steps, rows, candidates, rules)
+        for step in range(len(steps.draws)):  # Pigeons fly too far in a step for a list to last.
+            _copy_now(state, rows, candidates)
+            relist(candidates, rows, birds, sight, 0.0, tree)
+            one = Steps(state, *(array[step : step + 1] for array in steps[1:]))
+            _advance(one, rows, candidates, rules)
+        return None
+
+    return fly(values, state, uniform(random, birds, 2), advance, _STEP_TIME)
 
 
 def _check(values: Values) -> None:

@@ -1,5 +1,6 @@
 """The command line's entry point: messages, signals and exit codes."""
 
+import gc
 import logging
 import os
 import signal
@@ -32,6 +33,7 @@ def main() -> None:
     logger.addHandler(_Messages())
     logger.propagate = False
     _interrupt_on_signals()
+    gc.set_threshold(100_000)  # Imports make so many objects that collecting costs a fifth of them.
     code = _run()
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError):

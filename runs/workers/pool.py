@@ -4,7 +4,7 @@ import logging
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from flockopt.optim.trials import Outcome, Request
@@ -16,6 +16,8 @@ from flockopt.runs.workers.link import RayLink
 log = logging.getLogger(__name__)
 
 _PROGRESS_SECONDS = 10
+# About what it takes an embedded Ray to start, and its workers to load the kernels.
+_RAY_SECONDS = 5
 
 
 class Pool:
@@ -36,15 +38,57 @@ class Pool:
 
 
 @contextmanager
-def open_pool(target: Trials, placement: Placement) -> Iterator[Pool]:
-    """Ray starts in the background, so the caller can do other work until it needs trials."""
+def open_pool(target: Trials, placement: Placement, may_be_small: bool = False) -> Iterator[Pool]:
+    """Ray starts in the background, so the caller can do other work until it needs trials.
+
+    Work that `may_be_small` goes without Ray if it is, unless the user has said where to run it.
+    """
     timeout = placement.trial_timeout
     if placement.serial:
         yield Pool(target, timeout, None)
         return
     address = cluster_address(placement.address or os.environ.get("RAY_ADDRESS"))
-    with closing(RayLink(target, address, placement.workers, timeout)) as link:
-        yield Pool(target, timeout, link)
+    with ExitStack() as links:
+
+        def start_ray() -> RayLink:
+            return links.enter_context(
+                closing(RayLink(target, address, placement.workers, timeout))
+            )
+
+        if may_be_small and not (address or placement.workers):
+            yield _Unhurried(target, timeout, start_ray)
+        else:
+            yield Pool(target, timeout, start_ray())
+
+
+class _Unhurried(Pool):
+    """Runs trials in this process, until a wave comes that would repay starting Ray."""
+
+    def __init__(self, target: Trials, timeout: float, start_ray: Callable[[], RayLink]) -> None:
+        super().__init__(target, timeout, None)
+        self._start_ray = start_ray
+        self._timed, self._seconds = 0, 0.0
+
+    def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
+        outcomes: list[list[Outcome]] = [[] for _ in requests]
+        rest = list(requests)
+        while self._link is None and self._timed < 2 and any(each.seeds for each in rest):
+            n = min((each.length, n) for n, each in enumerate(rest) if each.seeds)[1]
+            start = time.perf_counter()
+            outcomes[n] += super().run([rest[n]._replace(seeds=rest[n].seeds[:1])])[0]
+            # The first trial also loads the kernels, so the second is the one that counts.
+            self._seconds = (time.perf_counter() - start) / rest[n].length
+            self._timed += 1
+            rest[n] = rest[n]._replace(seeds=rest[n].seeds[1:])
+        seconds = self._seconds * sum(len(each.seeds) * each.length for each in rest)
+        if self._link is None and seconds * (1 - 1 / (os.cpu_count() or 1)) > _RAY_SECONDS:
+            self._link = self._start_ray()
+            log.info(
+                "That would take about %.0f s, so the rest will run %s.",
+                seconds,
+                self.wait_until_ready(),
+            )
+        return [done + new for done, new in zip(outcomes, super().run(rest), strict=True)]
 
 
 def _progress(total: int) -> Callable[[int], None]:

@@ -158,7 +158,8 @@ def test_values_that_do_not_fit_together_are_refused(changes, message):
 
 
 def digests():
-    flights = (simulate(m, seed=7, birds=n) for m in ("metric", "topological") for n in (37, 100))
+    sizes = ({"birds": 37}, {"birds": 100}, {"birds": 500, "settle": 0.5, "observe": 0.1})
+    flights = (simulate(m, seed=7, **size) for m in ("metric", "topological") for size in sizes)
     plane = (simulate(m, seed=7, settle=50, observe=1) for m in ("vicsek", "energy", "pigeon"))
     return [
         hashlib.sha256(

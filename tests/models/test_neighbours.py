@@ -1,41 +1,106 @@
 import numba
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.distance import cdist
 
-from flockopt.models.lanes import WIDTH, padded
-from flockopt.models.neighbours import rank_block
+from flockopt.models import candidates
+from flockopt.models.boids import flight
+from flockopt.models.candidates import Sight, everyone, relist
+from flockopt.models.lanes import WIDTH, count_from, padded
+from flockopt.models.neighbours import new_ranking, rank_block
+from flockopt.models.plane import pigeon
+from flockopt.models.tree import new_tree
 
 from naive.neighbours import by_distance
+from support.flocks import simulate
+
+SHAPES = ["cloud", "lattice", "near lattice", "straggler", "clump"]
+
+
+def shaped(shape, birds, random):
+    """A lattice has ties and birds in one place; a near one, distances a few bits apart."""
+    positions = random.normal(size=(birds, 3)) * birds ** (1 / 3) / 2
+    if "lattice" in shape:
+        positions = np.round(positions) + (shape != "lattice") * 1e-6 * positions
+    if shape == "straggler":
+        positions[0] += 1e4
+    if shape == "clump":
+        positions[birds // 4 :] *= 1e-3
+    return positions
+
+
+def rows_of(positions):
+    rows = np.zeros((3, padded(len(positions))), np.float32)
+    rows[:, : len(positions)] = positions.T
+    return rows
 
 
 @numba.njit
-def rank(points, count, first, ranking):
-    rank_block(points, count, first, ranking)
+def rank(points, count, first, others, wanted, keys, ranking):
+    rank_block(points, count_from(first) < count, first, others, wanted, keys, ranking)
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(2, 150), st.integers(1, 20), st.sampled_from(SHAPES))
+def test_packed_keys_rank_exactly_as_brute_force(seed, birds, wanted, shape):
+    wanted = min(wanted, birds - 1)
+    positions = shaped(shape, birds, np.random.default_rng(seed)).astype(np.float32)
+    others, (keys, ranking) = np.arange(birds, dtype=np.uint32), new_ranking(birds, wanted)
+    for bird in range(birds):
+        if bird % WIDTH == 0:
+            rank(rows_of(positions), birds, bird, others, wanted, keys, ranking)
+        found = ranking[:wanted, bird % WIDTH].tolist()
+        assert found == list(by_distance(positions, bird)[:wanted])
 
 
 @given(
     seed=st.integers(0, 2**32 - 1),
-    birds=st.integers(2, 150),
-    wanted=st.integers(1, 20),
-    shape=st.sampled_from(["cloud", "lattice", "near lattice", "straggler"]),
+    birds=st.integers(20, 500),
+    sight=st.sampled_from([Sight(2.0, 1), Sight(0.0, 6), Sight(0.0, 19)]),
+    drift=st.sampled_from([0.0, 0.1, 0.5]),
+    shape=st.sampled_from(SHAPES),
 )
-def test_packed_keys_rank_exactly_as_brute_force(seed, birds, wanted, shape):
-    random, wanted = np.random.default_rng(seed), min(wanted, birds - 1)
-    positions = random.normal(size=(birds, 3))
-    if (
-        "lattice" in shape
-    ):  # Ties, birds in one place, and distances that differ in their last bits.
-        positions = np.round(2 * positions) + (shape != "lattice") * 1e-6 * positions
-    if shape == "straggler":
-        positions[0] += 1e4
-    positions = positions.astype(np.float32)
-    points = np.full((3, padded(birds)), 1e18, np.float32)
-    points[:, :birds] = positions.T
-    ranking = np.empty((wanted + 1, WIDTH), np.uint32)
-    for bird in range(birds):
-        if bird % WIDTH == 0:
-            rank(points, birds, bird, ranking)
-        assert ranking[:wanted, bird % WIDTH].tolist() == list(
-            by_distance(positions, bird)[:wanted]
+def test_a_list_holds_every_mate_in_number_order_until_birds_drift(
+    seed, birds, sight, drift, shape
+):
+    random, lists = np.random.default_rng(seed), everyone(birds, with_room=True)
+    rows, tree = rows_of(shaped(shape, birds, random)), new_tree(birds, np.float32)
+    for _ in range(2):  # The second lists are made with the help of the first.
+        relist(lists, rows, birds, sight, drift, tree)
+        steps = random.normal(size=(3, birds))
+        rows[:, :birds] += 0.99 * drift * steps / np.linalg.norm(steps, axis=0)
+        distances = cdist(rows.T[:birds], rows.T[:birds])
+        limits = np.maximum(np.sort(distances)[:, sight.nearest], sight.reach)
+        for place in range(birds):
+            listed = lists.places[slice(*lists.spans[place // WIDTH])]
+            assert (np.diff(lists.numbers[0, listed].astype(int)) > 0).all()
+            assert np.isin(np.flatnonzero(distances[place] <= limits[place]), listed).all()
+
+
+def assert_lists_change_nothing(monkeypatch, model, **changes):
+    flights = []
+    for choice in (False, True):
+        monkeypatch.setattr(
+            pigeon if model == "pigeon" else flight, "pays_to_list", lambda *_, c=choice: c
         )
+        flights.append(simulate(model, birds=601, settle=0, **changes))
+    for name in ("positions", "velocities", "closest"):
+        assert np.array_equal(*(getattr(each, name) for each in flights))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("model", ["metric", "topological"])
+def test_a_flight_with_lists_is_that_of_brute_force_to_the_last_bit(model, shape, monkeypatch):
+    random = np.random.default_rng(0)
+    start = shaped(shape, 601, random), np.array([0.0, 0.6, 0.8]), random.uniform(5, 15, 601)
+    monkeypatch.setattr(flight, "draw_start", lambda *_: start)
+    if shape == "clump":  # So that some lists do not fit.
+        monkeypatch.setattr(candidates, "_ROOM", 10)
+    draw = {"range_draw": "neighbour"} if model == "topological" else {}
+    assert_lists_change_nothing(monkeypatch, model, observe=1.0, **draw)
+
+
+@pytest.mark.parametrize("radius", [1e-3, 500.0, 1e5])
+def test_so_is_a_flight_of_pigeons(radius, monkeypatch):
+    assert_lists_change_nothing(monkeypatch, "pigeon", observe=30, start_radius=radius)

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from flockopt import runs
+from flockopt.runs.workers import pool
 
 from support.commands import flockopt
 
@@ -16,7 +17,11 @@ def genome(undisturbed):
 def test_a_file_a_folder_and_a_run_id_give_the_stored_numbers(undisturbed, genome):
     for source in (genome, genome.parent, undisturbed["mlflow_run_id"]):
         result = runs.evaluate(source, tracking_uri=undisturbed["tracking_uri"], serial=True)
-        assert (result.pop("reproduced"), result.pop("report")) == (True, None)
+        assert [result.pop(k) for k in ("reproduced", "report", "sensitivity")] == [
+            True,
+            None,
+            None,
+        ]
         assert result == {key: undisturbed[key] for key in result}
 
 
@@ -81,3 +86,15 @@ def test_bad_input_names_its_cause_and_leaves_nothing(arguments, message):
     with pytest.raises(runs.InputError, match=message):
         runs.evaluate(**arguments, serial=True)
     assert not list(Path().iterdir())
+
+
+def test_ray_starts_only_for_work_that_repays_it_and_changes_nothing(monkeypatch, caplog):
+    caplog.set_level("INFO", "flockopt")
+    arguments = {"trials": 8, "set": {"birds": 20, "observe": 1}}
+    monkeypatch.setattr(pool, "_RAY_SECONDS", 1e6)
+    small = runs.evaluate(model="metric", **arguments)
+    assert "Ray" not in caplog.text
+    monkeypatch.setattr(pool, "_RAY_SECONDS", -1)
+    assert runs.evaluate(model="metric", **arguments) == small
+    assert "embedded Ray" in caplog.text
+    assert runs.evaluate(model="metric", serial=True, **arguments) == small

@@ -13,7 +13,8 @@ from flockopt.runs.errors import InputError, brief
 
 Place: TypeAlias = Sequence[str | int]
 
-MOST_BYTES = 4 * 2**20
+# A genome with weights per bird holds several copies of them.
+MOST_BYTES = {"toml": 4 * 2**20, "json": 64 * 2**20}
 MOST_NESTING = 32
 
 # UTF-32's marks come first, because its little-endian one starts like UTF-16's.
@@ -71,12 +72,12 @@ def read_document(path: Path, syntax: Literal["toml", "json"], name: str | None 
     name = name or str(path)
     try:
         with path.open("rb") as file:
-            raw = file.read(MOST_BYTES + 1)
+            raw = file.read(MOST_BYTES[syntax] + 1)
     except OSError as error:
         raise InputError(f"Cannot read {name}: {brief(error)}. Check the path.") from None
-    if len(raw) > MOST_BYTES:
+    if len(raw) > MOST_BYTES[syntax]:
         raise InputError(
-            f"{name} is over the limit of {MOST_BYTES >> 20} MB. Is it the right file?"
+            f"{name} is over the limit of {MOST_BYTES[syntax] >> 20} MB. Is it the right file?"
         )
     text = _tidy(decode(raw, name))
     if not text.strip():

@@ -1,5 +1,6 @@
 """From settings to a checked `Target`, and back."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -25,6 +26,8 @@ from flockopt.runs.targets.genes import build_gene
 from flockopt.runs.targets.objective import Constraint, Goal, Objective
 from flockopt.runs.targets.plugins import Plugin, installed_names
 from flockopt.runs.targets.target import UNMEASURABLE, Target
+
+_MOST_BIRDS = 10_000
 
 
 def find_model(name: str, plugins: tuple[Plugin, ...], blame: Blame) -> tuple[Catalogue, Model]:
@@ -69,22 +72,24 @@ def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: B
         del fixed[gene.name]
     constraints = tuple(_constraint(name, *each, declared, blame) for name, each in bounded.items())
     if settings.per_bird:
-        _check_per_bird(model, [gene.name for gene in genes], blame)
+        _check_per_bird(model, fixed, blame)
     reported = tuple(extra or ())
     return Target(
         model.name, fixed, genes, objective, constraints, reported, known.plugins, settings.per_bird
     )
 
 
-def _check_per_bird(model: Model, genes: list[str], blame: Blame) -> None:
+def _check_per_bird(model: Model, fixed: Values, blame: Blame) -> None:
     if model.places is None:
         raise blame(
             ["per_bird"],
             f"the {model.name} model has no weights per bird. Use metric or topological.",
         )
-    if "birds" in genes or not {*genes} & {*model.weights}:
+    if fixed.get("birds", math.inf) > _MOST_BIRDS or {*model.weights} <= {*fixed}:
         raise blame(
-            ["per_bird"], "weights per bird need a weight among the genes, and birds to be fixed."
+            ["per_bird"],
+            "weights per bird need a weight among the genes, and a fixed number of birds, up to "
+            f"{_MOST_BIRDS:,}.",
         )
 
 

@@ -22,6 +22,7 @@ class Comparison:
     endurance: Summary | None
     holds: bool | None
     difference: Estimate | None
+    endurance_difference: Estimate | None
 
     def as_result(self, sign: int) -> dict[str, Any]:
         return {
@@ -30,6 +31,7 @@ class Comparison:
             "endurance": self.endurance and asdict(self.endurance),
             "holds": self.holds,
             "difference": self.difference and asdict(self.difference),
+            "endurance_difference": self.endurance_difference and asdict(self.endurance_difference),
             "verdict": _VERDICTS[sign * self.difference.side if self.difference else 0],
         }
 
@@ -37,8 +39,8 @@ class Comparison:
 def compare(ours: Flown, other: Target, genome: Genome, checks: Checks, run: Runner) -> Comparison:
     theirs = fly(genome, checks, run)
     found = assess(other, checks, theirs)
-    difference = paired(ours.short, theirs.short)
-    return Comparison(other.named(genome), found.usual, found.endurance, found.holds, difference)
+    differences = paired(ours.short, theirs.short), paired(ours.long, theirs.long)
+    return Comparison(other.named(genome), found.usual, found.endurance, found.holds, *differences)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from flockopt.runs.files.genome import GenomeFile
 from flockopt.runs.files.schema import Blame, validate
 from flockopt.runs.files.text import Place
 from flockopt.runs.overrides import PathLike, folded
-from flockopt.runs.settings import Placement, Settings, TargetSettings, Weights
+from flockopt.runs.settings import Placement, Settings, TargetSettings
 from flockopt.runs.subject import load_genome
 from flockopt.runs.targets.building import (
     build_target,
@@ -106,7 +106,7 @@ def _against_first_constraint(target: Target) -> Target:
     return replace(target, objective=replace(aims[0], others=(aims[1],)))
 
 
-def _checked_start(target: Target, start: object, blame: Blame) -> Weights:
+def _checked_start(target: Target, start: object, blame: Blame) -> dict[str, Any]:
     def at_start(place: Place, message: str) -> InputError:
         return blame(["search", "start"], f"in the start, {message}")
 

@@ -1,6 +1,6 @@
 """Every setting of a search, with its default, its limits and its meaning."""
 
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal
 
 from pydantic import AliasChoices, BeforeValidator, Field, PlainSerializer, model_validator
 
@@ -27,8 +27,6 @@ Names = Annotated[
     BeforeValidator(_listed),
     PlainSerializer(lambda names: names if names[1:] else names[0] if names else None),
 ]
-#: A genome by name. A weight per bird is a list.
-Weights: TypeAlias = dict[str, float | list[float]]
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 Trials = Annotated[int, Field(ge=1, le=1_000_000)]
 Count = Annotated[int, Field(ge=0, le=100_000)]

@@ -8,9 +8,9 @@ _RIVALS = {
     "shared": "its own medians, shared by all birds",
 }
 _VERDICTS = {
-    "better": "This genome scores better.",
-    "worse": "This genome scores worse.",
-    "undecided": "These trials cannot tell their scores apart.",
+    "better": "In the usual trials, this genome scores better.",
+    "worse": "In the usual trials, this genome scores worse.",
+    "undecided": "The usual trials cannot tell their scores apart.",
 }
 _HOLDS = {True: "yes", False: "NO", None: "not known"}
 
@@ -36,18 +36,20 @@ def front(result: Result) -> str:
 
 
 def comparisons(result: Result) -> list[str]:
-    return [
-        f"Against {_RIVALS[name]} ({_genome(each['weights'])}), on the same seeds:\n"
-        + table(
-            [
-                [f"  its {result['score_name']}", interval(each["score"])],
-                ["  it holds", _HOLDS[each["holds"]]],
-                ["  ours less its, paired", interval(each["difference"])],
-            ]
-        )
-        + f"\n{_VERDICTS[each['verdict']]}"
-        for name, each in result["comparisons"].items()
-    ]
+    parts = []
+    for name, each in result["comparisons"].items():
+        rows = [
+            ["", "usual trials", "endurance trials"],
+            [f"  its {result['score_name']}", interval(each["score"])],
+            ["  ours less its, paired", interval(each["difference"])],
+            ["  it holds", _HOLDS[each["holds"]], ""],
+        ]
+        rows[1].append(interval(each["endurance"] and each["endurance"]["score"]))
+        rows[2].append(interval(each["endurance_difference"]))
+        shown = table(rows if each["endurance"] else [row[:2] for row in rows[1:]])
+        title = f"Against {_RIVALS[name]} ({_genome(each['weights'])}), on the same seeds:"
+        parts.append(f"{title}\n{shown}\n{_VERDICTS[each['verdict']]}")
+    return parts
 
 
 def sensitivity(result: Result) -> str:

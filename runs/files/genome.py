@@ -1,7 +1,7 @@
 """The genome file: a winner, with all that is needed to get its numbers again."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -12,7 +12,7 @@ from flockopt.runs.comparison import Comparison
 from flockopt.runs.files.schema import Schema, validate
 from flockopt.runs.files.text import Document, read_document
 from flockopt.runs.sensitivity import Profile
-from flockopt.runs.settings import Folded, Seed, TargetSettings, Trials, Weights
+from flockopt.runs.settings import Folded, Seed, TargetSettings, Trials
 
 GENOME_VERSION = 1
 
@@ -42,7 +42,8 @@ class SearchRecord(Schema):
 class GenomeFile(Schema):
     format: Annotated[Literal["flockopt-genome"], Folded] = "flockopt-genome"
     format_version: Literal[1] = 1
-    weights: Weights
+    #: Checked against the target's genes, which gives better errors than a type would.
+    weights: dict[str, Any]
     target: TargetSettings
     seeds: Seeds
     result: Assessment

@@ -11,7 +11,6 @@ from flockopt.models.model import Model
 from flockopt.models.parameters import Parameter, Value, Values
 from flockopt.optim.genes import Gene
 from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.settings import Weights
 from flockopt.runs.targets.catalogue import Catalogue, catalogue
 from flockopt.runs.targets.objective import Constraint, Objective
 from flockopt.runs.targets.plugins import Plugin
@@ -71,7 +70,7 @@ class Target:
         """The gene at each place of a genome."""
         return [gene for gene in self.genes for _ in range(self.copies(gene.name))]
 
-    def stored(self, genome: Genome) -> Weights:
+    def stored(self, genome: Genome) -> dict[str, float | list[float]]:
         """A genome by name. A weight per bird is a list."""
         values, found = iter(genome), dict[str, float | list[float]]()
         for gene in self.genes:

@@ -53,6 +53,7 @@ def test_common_seeds_show_a_difference_that_the_two_intervals_hide():
     assert other["score"]["low"] < result["score"]["mean"] < other["score"]["high"]
     assert 0.005 < other["difference"]["low"] < 0.01 < other["difference"]["high"] < 0.015
     assert (other["verdict"], other["holds"], result["holds"]) == ("better", False, True)
+    assert other["endurance_difference"]["mean"] == pytest.approx(0.01, abs=0.008)
     lowest = evaluate(against=[0.6, 0.5], trials=100, set={"minimise": "centre_x"})
     assert lowest["comparisons"]["other"]["verdict"] == "worse"
 

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from flockopt import runs
 from flockopt.runs.files.genome import read_genome
 from flockopt.runs.planning import as_toml, load_config
+from flockopt.runs.subject import find_subject
 
 from support.commands import TESTS
 
@@ -160,6 +161,6 @@ def test_no_value_of_a_genome_is_silently_changed(data):
     genome["weights"]["cohesion"] = value
     Path("g.json").write_text(json.dumps(genome))
     with suppress(runs.InputError):
-        found = read_genome(Path("g.json"))[0].weights["cohesion"]
+        found = find_subject("g.json", None, None, (), None).genome[0]
         assert not isinstance(value, bool)
         assert found == float(value)

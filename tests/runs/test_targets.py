@@ -68,7 +68,7 @@ def test_the_papers_ceiling_on_the_start_is_only_for_its_own_objective():
         ('[objective]\nmaximise = "emergence"', "does not apply .* those of a plane"),
         ('model = "reynolds"\n[constraints]\nscout_following = {min = 0}', "no scouts"),
         ('[objective]\nmaximise = "polarization"', "line 2: .* Did you mean 'polarisation'"),
-        ('[objective]\nmaximise = "speed"\nminimise = "v_m"', "needs one of"),
+        ('[objective]\nmaximise = "speed"\nminimise = "v_m"', "takes one objective"),
         ("[objective]\nmatch = {speed = true}", "cannot be true or false"),
         ("[objective]\nmatch = {speed = {value = 1, eror = 2}}", "Did you mean 'error'"),
         ('[objective]\nmaximise = "gamma_100"', "order must be less than birds"),

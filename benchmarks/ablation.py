@@ -1,5 +1,6 @@
-"""`race` with 1,000 trials and one part taken away, judged as in contest.py."""
+"""`race` with 1,000 trials and one part taken away, judged as in contest.py. It takes models."""
 
+import sys
 from dataclasses import replace
 from itertools import product
 from multiprocessing import Pool
@@ -13,7 +14,6 @@ from flockopt.runs.planning import load_config
 from judging import cell, finalists_of, judge, runner
 from support import UNSEEN_SEEDS
 
-MODELS = ("metric", "topological")
 PLANS = {"survey": Plan(survey=0), "second run": Plan(runs=1), "endurance trials": Plan(enduring=0)}
 PARTS = ("nothing", *PLANS, "logarithms", "common seeds", "racing")
 
@@ -39,16 +39,18 @@ def contest(entry):
     return judge(target, genomes, seed, run)
 
 
-def main():
-    print(f"| Without | {' | '.join(f'`{model}`' for model in MODELS)} |\n|---|---|---|")
+def main(models):
+    print(
+        f"| Without | {' | '.join(f'`{model}`' for model in models)} |\n|---|{'---|' * len(models)}"
+    )
     found = {}
     with Pool() as pool:
         for part in PARTS:
-            for model in MODELS:
+            for model in models:
                 found[part, model] = pool.map(contest, product([part], [model], UNSEEN_SEEDS), 1)
-            cells = (cell(found[part, model], found["nothing", model]) for model in MODELS)
+            cells = (cell(found[part, model], found["nothing", model]) for model in models)
             print(f"| {part} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["metric"])

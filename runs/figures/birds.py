@@ -56,5 +56,7 @@ def draw_bird_weights(
             )
             panel.set(xlabel=across, ylabel=up if n == 0 else "")
         title = f"{name}, as a share of the bird's weights" if len(table) > 1 else name
-        figure.colorbar(dots, ax=column, location="top", label=title)
+        bar = figure.colorbar(dots, ax=column, location="top", label=title)
+        if shares.min() < shares.max():
+            bar.ax.set_xlim(shares.min(), shares.max())
     return figure

@@ -31,22 +31,12 @@ from flockopt.models.boids.parameters import (
 from flockopt.models.boids.places import places
 from flockopt.models.candidates import Sight, listed
 from flockopt.models.jit import borrowed, helper, kernel
-from flockopt.models.lanes import (
-    RECORD,
-    WIDTH,
-    add_if,
-    copy_to_records,
-    count_from,
-    gather,
-    gather_records,
-    load,
-    repeat,
-    store,
-)
+from flockopt.models.lanes import WIDTH, add_if, count_from, gather, load, repeat, store
 from flockopt.models.model import Model
 from flockopt.models.neighbours import new_ranking, rank_block
 from flockopt.models.normal import Streams, new_streams, normal
 from flockopt.models.parameters import Parameter, ParameterError, Values
+from flockopt.models.records import RECORD, copy_to_records, gather_records
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
 from flockopt.models.tree import Numbers

@@ -110,4 +110,9 @@ def test_it_is_searched_resumed_and_evaluated(name, store):
     again = runs.optimize("a/config.toml", serial=True)
     assert (again["weights"], again["score"]) == (resumed["weights"], resumed["score"])
     assert runs.evaluate(resumed["mlflow_run_id"], report="r", **plugin)["reproduced"]
-    assert len(list(Path("r/figures").iterdir())) == 4
+    figures = {path.stem for path in Path("r/figures").iterdir()}
+    assert figures - {"genomes", "histograms", "progress"} in (
+        {"sensitivity", "structure"},
+        {"sensitivity", "order"},
+    )
+    assert len(figures) == 5

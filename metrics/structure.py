@@ -15,7 +15,7 @@ from flockopt.metrics.nearby import neighbours
 from flockopt.models.jit import kernel
 from flockopt.models.lanes import WIDTH, load, store
 from flockopt.models.trajectory import Reals, Trajectory
-from flockopt.models.tree import Tree, new_tree, next_leaf, plant, squared_distance, start_walk
+from flockopt.models.tree import Tree, leaves_within, new_tree, plant, squared_distance
 from flockopt.models.vectors import load_vector
 
 ORDERS = 25
@@ -131,10 +131,9 @@ def _count_pairs(
     for first in range(0, count, WIDTH):
         for lane in range(WIDTH):
             lanes[0, lane] = fitting[tree.numbers[0, first + lane]] ** 2
-        block, waiting = load_vector(tree.points, 0, first), start_walk(tree)
-        while waiting:
-            start, stop, waiting = next_leaf(tree, waiting, first, load(lanes, 0, 0), 0.0)
-            for place in range(start, stop):
+        block = load_vector(tree.points, 0, first)
+        for leaf in leaves_within(tree, first, load(lanes, 0, 0)):
+            for place in range(tree.nodes[leaf, 0], tree.nodes[leaf, 1]):
                 store(lanes, 1, 0, squared_distance(tree.points, place, block, 0.0))
                 for lane in range(min(WIDTH, count - first)):
                     if lanes[1, lane] < lanes[0, lane] and place != first + lane:

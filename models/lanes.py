@@ -114,6 +114,13 @@ def _sum_lanes(code: Code) -> Any:
     return code.builder.sext(code.builder.call(called, [code.lanes(0)]), ir.IntType(64))
 
 
+def _least_lane(code: Code) -> Any:
+    least, *rest = (code.builder.extract_element(code.lanes(0), INT32(n)) for n in range(WIDTH))
+    for other in rest:
+        least = code.builder.select(code.builder.fcmp_ordered("<", other, least), other, least)
+    return least
+
+
 def _extreme(symbol: str) -> Callable[..., Lanes]:
     return define(
         lambda left, right: common(left, right),
@@ -155,13 +162,8 @@ any_lane = define(
         code.builder, code.builder.bitcast(code.lanes(0), ir.IntType(WIDTH))
     ),
 )
-#: `lane_bits(condition)` is a plain uint64, with a bit for each lane.
-lane_bits = define(
-    lambda condition: types.uint64,
-    lambda code: code.builder.zext(
-        code.builder.bitcast(code.lanes(0), ir.IntType(WIDTH)), ir.IntType(64)
-    ),
-)
+#: `least_lane(reals)` is a plain float32.
+least_lane = define(lambda reals: types.float32, _least_lane)
 minimum = _extreme("<")
 maximum = _extreme(">")
 sqrt = define(lambda reals: REALS, lambda code: code.llvm("llvm.sqrt", code.lanes(0)))

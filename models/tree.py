@@ -43,6 +43,8 @@ class Tree(NamedTuple):
     highs: NDArray[Any]
     #: The nodes that a walk has yet to visit.
     stack: NDArray[np.int64]
+    #: Where `leaves_within` puts its answer.
+    leaves: NDArray[np.int64]
 
 
 def new_tree(birds: int, dtype: type) -> Tree:
@@ -50,7 +52,8 @@ def new_tree(birds: int, dtype: type) -> Tree:
     boxes: NDArray[Any] = np.zeros((2, 4 * leaves, 3), dtype)
     numbers, nodes = np.zeros((1, LEAF * leaves), np.uint32), np.zeros((4 * leaves, 3), np.int64)
     points: NDArray[Any] = np.zeros((3, LEAF * leaves), dtype)
-    return Tree(points, numbers, nodes, boxes[0], boxes[1], np.zeros(64, np.int64))
+    stack, found = np.zeros((2, 2 * leaves + 2), np.int64)
+    return Tree(points, numbers, nodes, boxes[0], boxes[1], stack, found)
 
 
 @helper
@@ -149,25 +152,39 @@ def _gap(tree: Tree, node: int, axis: int, block: Lanes, box: float) -> Lanes:
 
 
 @helper
-def start_walk(tree: Tree) -> int:
-    tree.stack[0] = 0
-    return 1
+def _reaches(tree: Tree, node: int, block: Vector, reach_squared: Lanes, box: float) -> bool:
+    x, y, z = block
+    gaps = _gap(tree, node, 0, x, box), _gap(tree, node, 1, y, box), _gap(tree, node, 2, z, box)
+    return bool(any_lane(squared_length(gaps) <= reach_squared))
 
 
 @helper
-def next_leaf(
+def leaves_within(tree: Tree, first: int, reach_squared: Lanes) -> NDArray[np.int64]:
+    """The leaves within reach of the block at `first`, in open space. It goes level by level."""
+    block, queue = load_vector(tree.points, 0, first), tree.stack
+    queue[0], done, queued, found = 0, 0, 1, 0
+    while done < queued:
+        node = queue[done]
+        is_near, is_leaf = _reaches(tree, node, block, reach_squared, 0.0), tree.nodes[node, 2] < 0
+        queue[queued], queue[queued + 1], tree.leaves[found] = 2 * node + 1, 2 * node + 2, node
+        done, found = done + 1, found + (is_near & is_leaf)
+        queued += 2 * (is_near & (not is_leaf))
+    return tree.leaves[:found]
+
+
+@helper
+def _next_leaf(
     tree: Tree, waiting: int, first: int, reach_squared: Lanes, box: float
 ) -> tuple[int, int, int]:
     """The places of the next leaf within reach of the block at `first`, nearer halves first.
 
     The walk is over when they are none. The last result is `waiting` for the next call.
     """
-    x, y, z = load_vector(tree.points, 0, first)
+    block = load_vector(tree.points, 0, first)
     while waiting:
         waiting -= 1
         node = tree.stack[waiting]
-        gaps = _gap(tree, node, 0, x, box), _gap(tree, node, 1, y, box), _gap(tree, node, 2, z, box)
-        if any_lane(squared_length(gaps) <= reach_squared):
+        if _reaches(tree, node, block, reach_squared, box):
             axis = tree.nodes[node, 2]
             if axis < 0:
                 return tree.nodes[node, 0], tree.nodes[node, 1], waiting
@@ -188,9 +205,9 @@ def rank_in_tree(tree: Tree, first: int, box: float, found: Numbers, squared: ND
     for rank in range(len(found)):
         store(found, rank, 0, 0)
         store(squared, rank, 0, np.inf)
-    waiting, last = start_walk(tree), len(found) - 1
+    tree.stack[0], waiting, last = 0, 1, len(found) - 1
     while waiting:
-        start, stop, waiting = next_leaf(tree, waiting, first, load(squared, last, 0), box)
+        start, stop, waiting = _next_leaf(tree, waiting, first, load(squared, last, 0), box)
         for place in range(np.uint64(start), np.uint64(stop)):
             distance = squared_distance(tree.points, place, block, box)
             distance = where(own == tree.numbers[0, place], np.inf, distance)

@@ -1,8 +1,7 @@
 """The flock's state, and the parts of a step that both models share.
 
-The state is one float32 array with a row for each quantity and a column for each bird, so that
-a block of birds loads straight into lanes. Positions are kept relative to the centre of mass,
-whose own path is summed in float64, so that precision does not fall as the flock travels.
+Positions are kept relative to the centre of mass, whose own path is summed in float64, so that
+precision does not fall as the flock travels.
 """
 
 import math
@@ -14,14 +13,24 @@ from numpy.typing import NDArray
 
 from flockopt.models.boids.clock import Clock, read_clock
 from flockopt.models.boids.places import by_place
+from flockopt.models.boids.rows import (
+    NEAREST,
+    NEXT_SPEED,
+    NEXT_VELOCITY,
+    POSITION,
+    SPEED,
+    VELOCITY,
+    WEIGHTS,
+)
+from flockopt.models.boids.skin import Lists
 from flockopt.models.boids.start import draw_start
-from flockopt.models.candidates import Candidates, Sight, everyone, pays_to_list, relist
+from flockopt.models.candidates import Candidates
 from flockopt.models.jit import helper
 from flockopt.models.lanes import (
     WIDTH,
     Lanes,
-    any_lane,
     count_from,
+    least_lane,
     load,
     minimum,
     padded,
@@ -31,12 +40,10 @@ from flockopt.models.lanes import (
 )
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import PIECE, Trajectory
-from flockopt.models.tree import new_tree
 from flockopt.models.vectors import (
     Rows,
     Vector,
     load_vector,
-    minus,
     plus,
     plus_if,
     squared_length,
@@ -44,21 +51,15 @@ from flockopt.models.vectors import (
     with_length,
 )
 
-# Vectors take three rows. NEAREST is the squared distance to the nearest bird, and LISTED_AT the
-# position when the lists of candidates were made. A row for each weight comes last.
-POSITION, VELOCITY, SPEED, NEXT_VELOCITY, NEXT_SPEED, NEAREST = 0, 3, 6, 7, 10, 11
-LISTED_AT, WEIGHTS = 12, 15
-
 # A kernel cannot be interrupted, so each call does at most about a tenth of a second's work.
 _PAIRS_PER_CALL = 200_000_000
-# The margin of the lists is adjusted so that they last about this long. No result depends on it.
-_STEPS_PER_LIST = 10
 
 
 class Flock(NamedTuple):
     rows: Rows
     birds: int
     candidates: Candidates
+    slack: NDArray[np.float64]
     centre: NDArray[np.float64]
     clock: Clock
     #: The frames that are being recorded start with this one.
@@ -72,53 +73,32 @@ def fly(
     values: Values,
     random: np.random.RandomState,
     weights: Sequence[str],
-    sight: Sight,
+    nearest: int,
     advance: Callable[..., int],
     *rules: object,
 ) -> Iterator[Trajectory]:
-    """Run one trial.
+    """Run one trial, in which each bird looks at least at its `nearest` others.
 
-    `advance(flock, start, stop, drift, *rules)` takes the flock through those steps, or until it
-    `has_drifted`, and returns the step that is next.
+    `advance(flock, start, stop, is_steered, *rules)` takes the flock through those steps, of which
+    the first may be steered already. It returns `stop`, or a step that it steered and then left
+    because the lists `are_due`.
     """
-    (rows, centre), birds, clock = (
-        _start(values, random, weights),
-        values["birds"],
-        read_clock(values),
-    )
-    lists = _Lists(rows, birds, sight, 0.05 / math.cbrt(values["density"]))
+    rows, centre = _start(values, random, weights)
+    birds, clock, is_steered = values["birds"], read_clock(values), False
+    lists = Lists(rows, birds, nearest, 1 / math.cbrt(values["density"]))
     step, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
     for first in range(0, clock.frames, most):
         frames = np.arange(first, min(first + most, clock.frames), dtype=np.float64)
         steps = clock.settle + clock.per_frame * (frames + 1)
         positions, velocities = np.empty((2, len(frames), birds, 3))
         closest = np.full(len(frames), np.inf)
-        flock = Flock(
-            rows, birds, lists.candidates, centre, clock, first, positions, velocities, closest
-        )
+        recorded = first, positions, velocities, closest
+        flock = Flock(rows, birds, lists.candidates, lists.slack, centre, clock, *recorded)
         while step <= steps[-1]:
             stop = min(step + stride, int(steps[-1]) + 1)
-            step = advance(flock, step, stop, lists.drift, *rules)
-            if step < stop:
-                lists.renew(step)
+            step = advance(flock, step, stop, is_steered, *rules)
+            is_steered = step < stop and lists.renew(step)
         yield Trajectory(steps * clock.step_time, positions, velocities, np.sqrt(closest))
-
-
-class _Lists:
-    def __init__(self, rows: Rows, birds: int, sight: Sight, drift: float) -> None:
-        is_large = pays_to_list(birds, sight)
-        self.candidates, self.drift = everyone(birds, is_large), drift if is_large else math.inf
-        self._rows, self._birds, self._sight = rows, birds, sight
-        self._least, self._most, self._made = drift / 10, drift * 8, -_STEPS_PER_LIST
-        if is_large:
-            self._tree = new_tree(birds, np.float32)
-            self.renew(0)
-
-    def renew(self, step: int) -> None:
-        wanted = self.drift * (_STEPS_PER_LIST / (step - self._made)) ** 0.3
-        self.drift, self._made = min(max(wanted, self._least), self._most), step
-        relist(self.candidates, self._rows, self._birds, self._sight, self.drift, self._tree)
-        self._rows[LISTED_AT : LISTED_AT + 3] = self._rows[POSITION : POSITION + 3]
 
 
 def _start(
@@ -144,21 +124,6 @@ def _start(
 
 
 @helper
-def has_drifted(flock: Flock, drift: float) -> bool:
-    """Whether some bird has moved so far that the lists of candidates may lack a mate."""
-    found = repeat(False)
-    for first in range(0, flock.birds if drift < np.inf else 0, WIDTH):
-        then, now = (
-            load_vector(flock.rows, LISTED_AT, first),
-            load_vector(flock.rows, POSITION, first),
-        )
-        found |= (drift * drift < squared_length(minus(now, then))) & (
-            count_from(first) < flock.birds
-        )
-    return bool(any_lane(found))
-
-
-@helper
 def turn(rows: Rows, first: int, urges: Vector, inertia: np.float32, speed: Lanes) -> None:
     """Choose a block's next velocities from the weighted sum of its urges (eqs. 10 and 12)."""
     velocity = load_vector(rows, VELOCITY, first)
@@ -176,7 +141,7 @@ def mean_or(total: Lanes, count: Lanes, otherwise: Lanes) -> Lanes:
 
 @helper
 def observe(flock: Flock, step: int) -> None:
-    """Record the state after `step` steps, once its NEAREST row has been filled and is spent."""
+    """Record the state after `step` steps, once its NEAREST row has been filled."""
     rows, since_settled = flock.rows, step - flock.clock.settle
     if since_settled <= 0:
         return
@@ -185,11 +150,7 @@ def observe(flock: Flock, step: int) -> None:
     for first in range(0, flock.birds, WIDTH):
         is_bird = count_from(first) < flock.birds
         least = minimum(least, where(is_bird, load(rows, NEAREST, first), np.inf))
-    store(rows, NEAREST, 0, least)
-    closest = rows[NEAREST, 0]
-    for lane in range(WIDTH):
-        closest = min(closest, rows[NEAREST, lane])
-    flock.closest_squared[frame] = closest
+    flock.closest_squared[frame] = least_lane(least)
     if since_settled % flock.clock.per_frame == 0:
         for bird in range(flock.birds):
             place = flock.candidates.places[bird]

@@ -6,19 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flockopt.models.boids.clock import lengthen
-from flockopt.models.boids.flight import (
-    NEAREST,
-    POSITION,
-    SPEED,
-    VELOCITY,
-    WEIGHTS,
-    Flock,
-    fly,
-    has_drifted,
-    move,
-    observe,
-    turn,
-)
+from flockopt.models.boids.flight import Flock, fly, move, observe, turn
 from flockopt.models.boids.parameters import (
     check_shared,
     default_target,
@@ -27,9 +15,11 @@ from flockopt.models.boids.parameters import (
     weight,
 )
 from flockopt.models.boids.places import places
-from flockopt.models.candidates import Sight, listed
+from flockopt.models.boids.rows import NEAREST, POSITION, SIGHT, SPEED, VELOCITY, WEIGHTS
+from flockopt.models.boids.skin import are_due
+from flockopt.models.candidates import listed
 from flockopt.models.jit import borrowed, helper, kernel
-from flockopt.models.lanes import WIDTH, add_if, load, repeat, store, where
+from flockopt.models.lanes import WIDTH, add_if, load, maximum, repeat, store, where
 from flockopt.models.model import Model
 from flockopt.models.neighbours import nearest_in_block
 from flockopt.models.parameters import Parameter, Values
@@ -81,6 +71,7 @@ def _steer(rows: Rows, first: int, others: Numbers, squares: Rows, rules: _Rules
         mates = add_if(is_mate, mates, 1.0)
     nearest, nearest_squared = nearest_in_block(squares, others, first)
     store(rows, NEAREST, first, nearest_squared)
+    store(rows, SIGHT, first, maximum(nearest_squared, rules.visual_squared))
 
     cohesion = with_length(load(rows, _COHESION, first), offsets)  # Eq. 13, made a unit vector.
     alignment = with_length(load(rows, _ALIGNMENT, first), velocities)  # Eq. 14.
@@ -94,14 +85,15 @@ def _steer(rows: Rows, first: int, others: Numbers, squares: Rows, rules: _Rules
 
 @kernel
 def _advance(
-    flock: Flock, start: int, stop: int, drift: float, rules: _Rules, squares: Rows
+    flock: Flock, start: int, stop: int, is_steered: bool, rules: _Rules, squares: Rows
 ) -> int:
     flock, squares = borrowed((flock, squares))
     for step in range(start, stop):
-        if has_drifted(flock, drift):
-            return step
-        for first in range(0, flock.birds, WIDTH):
-            _steer(flock.rows, first, listed(flock.candidates, first), squares, rules)
+        if step > start or not is_steered:
+            for first in range(0, flock.birds, WIDTH):
+                _steer(flock.rows, first, listed(flock.candidates, first), squares, rules)
+            if are_due(flock.rows, flock.birds, flock.slack):
+                return step
         observe(flock, step)
         move(flock)
     return stop
@@ -113,11 +105,8 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
         np.float32(values["visual_range"] * values["visual_range"]),
         np.float32(values["separation_range"] * values["separation_range"]),
     )
-    sight, squares = (
-        Sight(values["visual_range"], 1),
-        np.empty((values["birds"], WIDTH), np.float32),
-    )
-    return fly(values, trial_random(seed), _WEIGHTS, sight, _advance, rules, squares)
+    squares = np.empty((values["birds"], WIDTH), np.float32)
+    return fly(values, trial_random(seed), _WEIGHTS, 1, _advance, rules, squares)
 
 
 METRIC = Model(

@@ -8,19 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.models.boids.clock import lengthen
-from flockopt.models.boids.flight import (
-    NEAREST,
-    POSITION,
-    SPEED,
-    WEIGHTS,
-    Flock,
-    fly,
-    has_drifted,
-    mean_or,
-    move,
-    observe,
-    turn,
-)
+from flockopt.models.boids.flight import Flock, fly, mean_or, move, observe, turn
 from flockopt.models.boids.parameters import (
     check_shared,
     default_target,
@@ -29,7 +17,9 @@ from flockopt.models.boids.parameters import (
     weight,
 )
 from flockopt.models.boids.places import places
-from flockopt.models.candidates import Sight, listed
+from flockopt.models.boids.rows import NEAREST, POSITION, SIGHT, SPEED, WEIGHTS
+from flockopt.models.boids.skin import are_due
+from flockopt.models.candidates import listed
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, count_from, gather, load, repeat, store
 from flockopt.models.model import Model
@@ -94,7 +84,7 @@ def _steer(
     rows, numbers = flock.rows, load(flock.candidates.numbers, 0, first)
     position, r0_squared = load_vector(rows, POSITION, first), gather(ranges, 0, numbers)
     offsets, velocities, close_offsets = zero_vector(), zero_vector(), zero_vector()
-    close_speeds, close_mates = repeat(0.0), repeat(0.0)
+    close_speeds = close_mates = squared = repeat(0.0)
     for rank in range(len(rules.growth)):
         x, y, z, along_x, along_y, along_z, speed, _ = gather_records(records, mates, rank)
         offset = minus((x, y, z), position)
@@ -108,6 +98,7 @@ def _steer(
         close_offsets = plus_if(is_close, close_offsets, offset)
         close_speeds = add_if(is_close, close_speeds, speed)
         close_mates = add_if(is_close, close_mates, 1.0)
+    store(rows, SIGHT, first, squared)
 
     cohesion = with_length(load(rows, _COHESION, first), offsets)  # Eq. 27.
     alignment = with_length(load(rows, _ALIGNMENT, first), velocities)  # Eq. 28.
@@ -119,21 +110,29 @@ def _steer(
 
 
 @kernel
-def _advance(flock: Flock, start: int, stop: int, drift: float, rules: _Rules, room: _Room) -> int:
+def _draw_first_ranges(ranges: Rows, streams: Streams, rules: _Rules) -> None:
+    _draw_ranges(ranges, streams, rules)
+
+
+@kernel
+def _advance(
+    flock: Flock, start: int, stop: int, is_steered: bool, rules: _Rules, room: _Room
+) -> int:
     flock, rules, (ranges, streams, records, keys, mates) = borrowed((flock, rules, room))
     for step in range(start, stop):
-        if has_drifted(flock, drift):
-            return step
-        if step == 0 or rules.range_draw != _EACH_TRIAL:
-            _draw_ranges(ranges, streams, rules)
-        for first in range(0, flock.birds, WIDTH):
-            copy_to_records(flock.rows, records, first)
-        for first in range(0, flock.birds, WIDTH):
-            in_use, others = count_from(first) < flock.birds, listed(flock.candidates, first)
-            rank_block(flock.rows, in_use, first, others, len(rules.growth), keys, mates)
-            _steer(flock, first, mates, records, ranges, rules)
+        if step > start or not is_steered:
+            for first in range(0, flock.birds, WIDTH):
+                copy_to_records(flock.rows, records, first)
+            for first in range(0, flock.birds, WIDTH):
+                in_use, others = count_from(first) < flock.birds, listed(flock.candidates, first)
+                rank_block(flock.rows, in_use, first, others, len(rules.growth), keys, mates)
+                _steer(flock, first, mates, records, ranges, rules)
+            if are_due(flock.rows, flock.birds, flock.slack):
+                return step
         observe(flock, step)
         move(flock)
+        if rules.range_draw != _EACH_TRIAL:
+            _draw_ranges(ranges, streams, rules)
     return stop
 
 
@@ -150,9 +149,10 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     streams = new_streams(random, values["birds"])
     draws = neighbours if rules.range_draw == _EACH_NEIGHBOUR else 1
     ranges = np.empty((draws, streams.shape[1]), np.float32)
+    _draw_first_ranges(ranges, streams, rules)
     records = np.empty((streams.shape[1], RECORD), np.float32)
     room = _Room(ranges, streams, records, *new_ranking(values["birds"], neighbours))
-    return fly(values, random, _WEIGHTS, Sight(0.0, neighbours), _advance, rules, room)
+    return fly(values, random, _WEIGHTS, neighbours, _advance, rules, room)
 
 
 def _check(values: Values) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flockopt.models.candidates import Candidates, Sight, everyone, listed, pays_to_list, relist
+from flockopt.models.candidates import Candidates, everyone, listed, pays_to_list, relist
 from flockopt.models.jit import helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, count_from, load, padded, repeat, store, where
 from flockopt.models.model import Model
@@ -37,7 +37,7 @@ from flockopt.models.vectors import Rows
 
 _STEP_TIME = 2.0
 # Mates are found in a float32 copy of the state, which has a row of zeros for z after x and y.
-_VX, _VY = 3, 4
+_VX, _VY, _REACH = 3, 4, 5
 
 
 class _Rules(NamedTuple):
@@ -50,16 +50,22 @@ class _Rules(NamedTuple):
 
 
 @helper
-def _average_mates(
-    rows: Rows, first: int, others: Numbers, squares: Rows, mates: int, means: Rows
-) -> None:
-    """The mean offset to a block's mates, and their mean velocity, in the rows of a state."""
+def _fill_squares(rows: Rows, first: int, others: Numbers, squares: Rows) -> None:
     x, y, birds = load(rows, X, first), load(rows, Y, first), count_from(first)
     for index in range(len(others)):
         other = others[index]
         dx, dy = rows[X, other] - x, rows[Y, other] - y
         store(squares, index, 0, where(birds == other, np.inf, dx * dx + dy * dy))
-    limit, ties = cut_off(squares[: len(others)], mates, birds < len(squares))
+
+
+@helper
+def _average_mates(
+    rows: Rows, first: int, others: Numbers, squares: Rows, mates: int, means: Rows
+) -> None:
+    """The mean offset to a block's mates, and their mean velocity, in the rows of a state."""
+    _fill_squares(rows, first, others, squares)
+    limit, ties = cut_off(squares[: len(others)], mates, count_from(first) < len(squares))
+    x, y = load(rows, X, first), load(rows, Y, first)
     sum_x = sum_y = sum_vx = sum_vy = repeat(0.0)
     for index in range(len(others)):
         other, squared = others[index], load(squares, index, 0)
@@ -101,8 +107,16 @@ def _copy(state: Reals, rows: Rows, candidates: Candidates) -> None:
 
 
 @kernel
-def _copy_now(state: Reals, rows: Rows, candidates: Candidates) -> None:
+def _find_reach(state: Reals, rows: Rows, candidates: Candidates, mates: int) -> None:
+    """Any list gives a reach that holds a bird's mates. The last one gives one hardly too large."""
+    birds = state.shape[1]
+    squares = np.empty((birds, WIDTH), np.float32)
     _copy(state, rows, candidates)
+    for first in range(0, birds, WIDTH):
+        others = listed(candidates, first)
+        _fill_squares(rows, first, others, squares)
+        limit, _ = cut_off(squares[: len(others)], mates, count_from(first) < birds)
+        store(rows, _REACH, first, limit)
 
 
 @kernel
@@ -134,16 +148,16 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
         turns[birds // 2 :] += 0.25
     places = values["start_radius"] * np.sqrt(areas) * directions(bearings)
     state = np.vstack([places, values["start_speed"] * directions(turns)])
-    rows, sight = np.zeros((5, padded(birds)), np.float32), Sight(0.0, rules.neighbours)
-    is_large = pays_to_list(birds, sight)
+    rows = np.zeros((_REACH + 1, padded(birds)), np.float32)
+    is_large = pays_to_list(birds, rules.neighbours)
     candidates, tree = everyone(birds, is_large), new_tree(birds, np.float32)
 
     def advance(steps: Steps) -> None:
         if not is_large:
             return _advance(steps, rows, candidates, rules)
         for step in range(len(steps.draws)):  # Pigeons fly too far in a step for a list to last.
-            _copy_now(state, rows, candidates)
-            relist(candidates, rows, birds, sight, 0.0, tree)
+            _find_reach(state, rows, candidates, rules.neighbours)
+            relist(candidates, rows, birds, _REACH, tree)
             one = Steps(state, *(array[step : step + 1] for array in steps[1:]))
             _advance(one, rows, candidates, rules)
         return None

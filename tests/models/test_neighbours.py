@@ -3,11 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.spatial.distance import cdist
 
 from flockopt.models import candidates
-from flockopt.models.boids import flight
-from flockopt.models.candidates import Sight, everyone, relist
+from flockopt.models.boids import flight, skin
+from flockopt.models.candidates import everyone, relist
 from flockopt.models.lanes import WIDTH, count_from, padded
 from flockopt.models.neighbours import new_ranking, rank_block
 from flockopt.models.plane import pigeon
@@ -54,35 +53,29 @@ def test_packed_keys_rank_exactly_as_brute_force(seed, birds, wanted, shape):
         assert found == list(by_distance(positions, bird)[:wanted])
 
 
-@given(
-    seed=st.integers(0, 2**32 - 1),
-    birds=st.integers(20, 500),
-    sight=st.sampled_from([Sight(2.0, 1), Sight(0.0, 6), Sight(0.0, 19)]),
-    drift=st.sampled_from([0.0, 0.1, 0.5]),
-    shape=st.sampled_from(SHAPES),
-)
-def test_a_list_holds_every_mate_in_number_order_until_birds_drift(
-    seed, birds, sight, drift, shape
-):
+@given(st.integers(0, 2**32 - 1), st.integers(20, 500), st.sampled_from(SHAPES))
+def test_a_list_is_all_within_a_blocks_reach_in_number_order(seed, birds, shape):
     random, lists = np.random.default_rng(seed), everyone(birds, with_room=True)
-    rows, tree = rows_of(shaped(shape, birds, random)), new_tree(birds, np.float32)
-    for _ in range(2):  # The second lists are made with the help of the first.
-        relist(lists, rows, birds, sight, drift, tree)
-        steps = random.normal(size=(3, birds))
-        rows[:, :birds] += 0.99 * drift * steps / np.linalg.norm(steps, axis=0)
-        distances = cdist(rows.T[:birds], rows.T[:birds])
-        limits = np.maximum(np.sort(distances)[:, sight.nearest], sight.reach)
-        for place in range(birds):
-            listed = lists.places[slice(*lists.spans[place // WIDTH])]
-            assert (np.diff(lists.numbers[0, listed].astype(int)) > 0).all()
-            assert np.isin(np.flatnonzero(distances[place] <= limits[place]), listed).all()
+    rows, tree = np.zeros((4, padded(birds)), np.float32), new_tree(birds, np.float32)
+    for _ in range(2):  # The second time, places are no longer numbers.
+        rows[:3] = rows_of(shaped(shape, birds, random))
+        rows[3] = random.integers(
+            0, 6, rows.shape[1]
+        )  # Squared, so a lattice has birds just at it.
+        relist(lists, rows, birds, 3, tree)
+        x, y, z = (row[:birds] - row[:birds, None] for row in rows[:3])
+        within = x * x + y * y + z * z <= rows[3, :birds, None]
+        for first in range(0, birds, WIDTH):
+            listed = lists.places[slice(*lists.spans[first // WIDTH])]
+            wanted = lists.numbers[0, :birds][within[first : first + WIDTH].any(axis=0)]
+            assert lists.numbers[0, listed].tolist() == sorted(wanted)
 
 
 def assert_lists_change_nothing(monkeypatch, model, **changes):
     flights = []
     for choice in (False, True):
         monkeypatch.setattr(
-            pigeon if model == "pigeon" else flight, "pays_to_list", lambda *_, c=choice: c
+            pigeon if model == "pigeon" else skin, "pays_to_list", lambda *_, c=choice: c
         )
         flights.append(simulate(model, birds=601, settle=0, **changes))
     for name in ("positions", "velocities", "closest"):
@@ -99,6 +92,20 @@ def test_a_flight_with_lists_is_that_of_brute_force_to_the_last_bit(model, shape
         monkeypatch.setattr(candidates, "_ROOM", 10)
     draw = {"range_draw": "neighbour"} if model == "topological" else {}
     assert_lists_change_nothing(monkeypatch, model, observe=1.0, **draw)
+
+
+@pytest.mark.parametrize("model", ["metric", "topological"])
+@pytest.mark.parametrize("steps", [20, 200])
+def test_so_is_that_of_birds_that_pass_each_other_fast(model, steps, monkeypatch):
+    """Half of them stand still, and all keep their heading."""
+    random = np.random.default_rng(1)
+    speeds = np.where(np.arange(601) % 2, 60.0, 0.01)
+    start = shaped("cloud", 601, random) * [1, 1, 4], np.array([0.0, 0.0, 1.0]), speeds
+    monkeypatch.setattr(flight, "draw_start", lambda *_: start)
+    short = {"visual_range": 0.5} if model == "metric" else {"range_mean": 0, "range_spread": 0}
+    assert_lists_change_nothing(
+        monkeypatch, model, observe=0.5, inertia=100, steps_per_second=steps, **short
+    )
 
 
 @pytest.mark.parametrize("radius", [1e-3, 500.0, 1e5])

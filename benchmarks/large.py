@@ -58,8 +58,8 @@ def growth(name, prepare):
     print(f"{name:12} {small:5.0f} ns {large:5.0f} ns   {large / small:.2f} times", flush=True)
 
 
-def peak_megabytes(model, length):
-    target = default_target(model, birds=SIZES[-1], **ROOM[model](SIZES[-1]))
+def peak_megabytes(model, length, birds=SIZES[-1]):
+    target = default_target(model, birds=birds, **ROOM[model](birds))
     target.trial(
         Request(tuple(target.declared[g.name].default for g in target.genes), [], length), 0
     )
@@ -67,10 +67,11 @@ def peak_megabytes(model, length):
 
 
 def main():
-    # First, since a new process starts with its parent's peak. Its first trials may compile.
+    # First, since a new process starts with its parent's peak. A small trial compiles.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
         for model in ROOM:
-            long, usual = (fresh.submit(peak_megabytes, model, n).result() for n in (4, 1))
+            fresh.submit(peak_megabytes, model, 1, SIZES[0]).result()
+            usual, long = (fresh.submit(peak_megabytes, model, n).result() for n in (1, 4))
             print(f"{model:12} {usual:.0f} MB, and 4 times as long {long:.0f} MB", flush=True)
     for model in ROOM:
         growth(model, partial(flight, model))

@@ -13,7 +13,7 @@ from flockopt.metrics.anisotropy import anisotropy, inside_sphere
 from flockopt.metrics.arrays import divide, offsets, over_birds, velocities
 from flockopt.metrics.nearby import neighbours
 from flockopt.models.jit import kernel
-from flockopt.models.lanes import WIDTH, load, store
+from flockopt.models.lanes import WIDTH, load, minimum, padded, store
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, leaves_within, new_tree, plant, squared_distance
 from flockopt.models.vectors import load_vector
@@ -76,8 +76,22 @@ def _depths(frame: Reals) -> Reals:
             planes = ConvexHull(points).equations
         except QhullError:  # A flat flock has no inside.
             return depths
-        depths[here] = -(points @ planes[:, :3].T + planes[:, 3]).max(axis=1)
+        rows = np.zeros((4, padded(len(points))))
+        rows[:3, : len(points)], rows[3] = points.T, np.inf
+        _lower_to_planes(rows, np.ascontiguousarray(planes))
+        depths[here] = rows[3, : len(points)]
     return depths
+
+
+@kernel
+def _lower_to_planes(rows: Reals, planes: Reals) -> None:
+    """`rows` has x, y, z and a depth. A plane has its outward normal and its offset."""
+    for first in range(0, rows.shape[1], WIDTH):
+        (x, y, z), depth = load_vector(rows, 0, first), load(rows, 3, first)
+        for n in range(len(planes)):
+            height = x * planes[n, 0] + y * planes[n, 1] + z * planes[n, 2] + planes[n, 3]
+            depth = minimum(depth, 0.0 - height)
+        store(rows, 3, first, depth)
 
 
 def _directions(flock: Trajectory, border: str) -> Reals:

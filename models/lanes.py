@@ -114,6 +114,13 @@ def _sum_lanes(code: Code) -> Any:
     return code.builder.sext(code.builder.call(called, [code.lanes(0)]), ir.IntType(64))
 
 
+def _keep_rolled(code: Code) -> Any:
+    if WIDTH < 16:  # AVX-512 has twice as many registers.
+        nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
+        code.builder.call(nothing, [], attrs=["convergent", "nounwind"])
+    return code.context.get_dummy_value()
+
+
 def _least_lane(code: Code) -> Any:
     least, *rest = (code.builder.extract_element(code.lanes(0), INT32(n)) for n in range(WIDTH))
     for other in rest:
@@ -164,6 +171,8 @@ any_lane = define(
 )
 #: `least_lane(reals)` is a plain float32.
 least_lane = define(lambda reals: types.float32, _least_lane)
+#: `keep_rolled()` stops LLVM unrolling a loop, which would push its sums out of AVX2's registers.
+keep_rolled = define(lambda: types.none, _keep_rolled)
 minimum = _extreme("<")
 maximum = _extreme(">")
 sqrt = define(lambda reals: REALS, lambda code: code.llvm("llvm.sqrt", code.lanes(0)))

@@ -19,7 +19,7 @@ from flockopt.models.boids.rows import NEAREST, POSITION, SIGHT, SPEED, VELOCITY
 from flockopt.models.boids.skin import are_due
 from flockopt.models.candidates import listed
 from flockopt.models.jit import borrowed, helper, kernel
-from flockopt.models.lanes import WIDTH, add_if, load, maximum, repeat, store, where
+from flockopt.models.lanes import WIDTH, add_if, keep_rolled, load, maximum, repeat, store, where
 from flockopt.models.model import Model
 from flockopt.models.neighbours import nearest_in_block
 from flockopt.models.parameters import Parameter, Values
@@ -69,6 +69,7 @@ def _steer(rows: Rows, first: int, others: Numbers, squares: Rows, rules: _Rules
         velocities = plus_if(is_mate, velocities, repeat_vector(rows, VELOCITY, other))
         speeds = add_if(is_mate, speeds, rows[SPEED, other])
         mates = add_if(is_mate, mates, 1.0)
+        keep_rolled()
     nearest, nearest_squared = nearest_in_block(squares, others, first)
     store(rows, NEAREST, first, nearest_squared)
     store(rows, SIGHT, first, maximum(nearest_squared, rules.visual_squared))

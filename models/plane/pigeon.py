@@ -11,7 +11,17 @@ import numpy as np
 
 from flockopt.models.candidates import Candidates, everyone, listed, pays_to_list, relist
 from flockopt.models.jit import helper, kernel
-from flockopt.models.lanes import WIDTH, add_if, count_from, load, padded, repeat, store, where
+from flockopt.models.lanes import (
+    WIDTH,
+    add_if,
+    count_from,
+    load,
+    maximum,
+    padded,
+    repeat,
+    store,
+    where,
+)
 from flockopt.models.model import Model
 from flockopt.models.neighbours import cut_off
 from flockopt.models.parameters import Parameter, ParameterError, Values
@@ -116,7 +126,11 @@ def _find_reach(state: Reals, rows: Rows, candidates: Candidates, mates: int) ->
         others = listed(candidates, first)
         _fill_squares(rows, first, others, squares)
         limit, _ = cut_off(squares[: len(others)], mates, count_from(first) < birds)
-        store(rows, _REACH, first, limit)
+        reach = repeat(0.0)
+        for index in range(len(others)):
+            squared = load(squares, index, 0)
+            reach = maximum(reach, where(squared <= limit, squared, 0.0))
+        store(rows, _REACH, first, reach)
 
 
 @kernel

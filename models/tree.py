@@ -196,7 +196,9 @@ def _next_leaf(
 
 
 @helper
-def rank_in_tree(tree: Tree, first: int, box: float, found: Numbers, squared: NDArray[Any]) -> None:
+def _rank_in_tree(
+    tree: Tree, first: int, box: float, found: Numbers, squared: NDArray[Any]
+) -> None:
     """The nearest neighbours of the block at `first`, in rows of `WIDTH`, and how far they are.
 
     Of two equally distant birds, the lower number is nearer.
@@ -223,6 +225,26 @@ def rank_in_tree(tree: Tree, first: int, box: float, found: Numbers, squared: ND
 
 
 @helper
+def _nearest_in_tree(tree: Tree, first: int, found: Numbers, squared: NDArray[Any]) -> bool:
+    """The same for the nearest bird alone, in open space. It gives up, with False, at a tie."""
+    block, own = load_vector(tree.points, 0, first), load(tree.numbers, 0, first)
+    store(squared, 0, 0, np.inf)
+    least = second = load(squared, 0, 0)
+    tree.stack[0], waiting, nearest = 0, 1, own
+    while waiting:
+        start, stop, waiting = _next_leaf(tree, waiting, first, least, 0.0)
+        for place in range(np.uint64(start), np.uint64(stop)):
+            distance = squared_distance(tree.points, place, block, 0.0)
+            if start <= first < stop:
+                distance = where(own == tree.numbers[0, place], np.inf, distance)
+            nearest = where(distance < least, tree.numbers[0, place], nearest)
+            least, second = minimum(least, distance), minimum(second, maximum(least, distance))
+    store(found, 0, 0, nearest)
+    store(squared, 0, 0, least)
+    return not any_lane(least == second)
+
+
+@helper
 def rank_all(
     tree: Tree, points: NDArray[Any], count: int, box: float, found: Numbers, squared: NDArray[Any]
 ) -> None:
@@ -231,7 +253,8 @@ def rank_all(
     numbers = np.empty((len(found), WIDTH), np.uint32)
     squares = np.empty((len(found), WIDTH), squared.dtype)
     for first in range(0, count, WIDTH):
-        rank_in_tree(tree, first, box, numbers, squares)
+        if box or len(found) > 1 or not _nearest_in_tree(tree, first, numbers, squares):
+            _rank_in_tree(tree, first, box, numbers, squares)
         for rank in range(len(found)):
             for lane in range(WIDTH):
                 bird = tree.numbers[0, first + lane]

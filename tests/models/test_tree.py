@@ -11,12 +11,12 @@ from support.flocks import flock_of
 @given(
     seed=st.integers(0, 2**32 - 1),
     birds=st.integers(2, 700),
-    wanted=st.integers(1, 30),
+    most=st.integers(2, 30),
     dimensions=st.sampled_from([2, 3]),
     shape=st.sampled_from(["cloud", "lattice", "straggler", "clump", "one place", "box", "grid"]),
 )
-def test_the_tree_finds_exactly_what_brute_force_does(seed, birds, wanted, dimensions, shape):
-    random, wanted = np.random.default_rng(seed), min(wanted, birds - 1)
+def test_the_tree_finds_exactly_what_brute_force_does(seed, birds, most, dimensions, shape):
+    random = np.random.default_rng(seed)
     positions = random.uniform(0, 8, (birds, dimensions))
     if shape in ("lattice", "grid"):
         positions = np.floor(positions)
@@ -25,6 +25,8 @@ def test_the_tree_finds_exactly_what_brute_force_does(seed, birds, wanted, dimen
     if shape in ("clump", "one place"):
         positions[birds // 10 :] *= 1e-9 * (shape == "clump")
     box = 8.0 if shape in ("box", "grid") else None
-    found = neighbours(flock_of(positions[None], positions[None], box=box), wanted)[0][0]
-    for bird in range(0, birds, 1 + birds // 50):
-        assert found[bird].tolist() == by_distance(positions, bird, box)[:wanted].tolist()
+    flock = flock_of(positions[None], positions[None], box=box)
+    for bird in range(birds):
+        order = by_distance(positions, bird, box)
+        for wanted in (1, min(most, birds - 1)):  # The nearest alone has code of its own.
+            assert neighbours(flock, wanted)[0][0, bird].tolist() == order[:wanted].tolist()

@@ -10,6 +10,8 @@ ui: .venv/.runtime
 	@$(BIN)/flockopt ui $(ARGS)
 
 test: .venv/.development
+	@# The tests start hundreds of Pythons, which may have been told to cache no bytecode.
+	@$(BIN)/python -m compileall -q metrics models optim runs
 	$(BIN)/python -m pytest $(ARGS)
 
 lint: .venv/.development build/links
@@ -19,7 +21,8 @@ lint: .venv/.development build/links
 	PYTHONPATH=build/links $(BIN)/lint-imports --no-cache
 
 bench: .venv/.runtime
-	set -e; for name in trial workers search targets reading scale dispatch; do \
+	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
+	set -e; for name in trial large rivals wall search workers targets reading scale dispatch; do \
 		$(BIN)/python benchmarks/$$name.py; done
 
 tables: .venv/.runtime

@@ -4,6 +4,7 @@ Nothing is compiled with `fastmath`. Flocks are chaotic, so a result repeats on 
 only if every operation rounds the same way there.
 """
 
+import gc
 import hashlib
 import logging
 import tempfile
@@ -86,6 +87,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    was_collecting = gc.isenabled()
+    gc.disable()  # numba makes so many objects that collecting them slows it down.
     try:
         return _compile_cached(function, signature)
     except numba.core.errors.NumbaError:
@@ -93,6 +96,9 @@ def _compile(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     except Exception as error:  # A cache that is read-only, full or damaged costs only time.
         log.debug("Compiling %s without a cache: %r", function.__name__, error)
         return _dispatcher(function, cache=False)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _compile_cached(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:

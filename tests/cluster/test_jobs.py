@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -61,10 +62,13 @@ def test_plugins_reach_a_job_and_its_workers_without_an_install(head, store):
     )
     small = [f"--set={name}_trials=2" for name in ("choice", "report", "endurance")]
     small += ["--model=predator", "--set=genes.fear.low=1", "--set=genes.fear.high=2", *TINY]
-    small += ["--plugin=extra.py", "--set=measures=seven", "--generations=0", "--set=report=false"]
+    small += ["--plugin=extra.py", "--set=measures=seven", "--set=report=false"]
+    small += ["--algorithm=race", "--budget=32"]
     inside = head.inside | {"env": head.inside["env"] | installed_predator()}
     job = flockopt("submit", *small, ADDRESS, "--tracking-uri", store, "--json", **inside).json
-    assert "7.000 (7.000 to 7.000)" in as_printed(head, job["follow"])
+    said = as_printed(head, job["follow"])
+    assert "7.000 (7.000 to 7.000)" in said
+    assert 0 < int(re.search(r"used (\d+) trials in all", said)[1]) <= 32
     folder = job["run_dir"].replace("~", str(head.home))
     assert runs.evaluate(folder, plugin=[EXAMPLE, "extra.py"], serial=True)["reproduced"]
 

@@ -1,8 +1,11 @@
 """From a config and flags to a search whose settings leave nothing to a default."""
 
+import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 import tomli_w
@@ -44,12 +47,14 @@ def load_config(
 ) -> Search:
     config, plugins, blame = read_config(path, changes, flags, plugin)
     start = config.search.start
+    is_inherited, is_saved = False, isinstance(start, str)
     if isinstance(start, str):
         in_file = not (flags.get("search.start") or {"start", "search.start"} & {*folded(changes)})
         saved = _saved(start, Path(path).parent if path and in_file else Path(), config.run)
         if path is None and (config.model == saved.target.model or not flags.get("model")):
             inherited = saved.target.model_dump(exclude_none=True)
             config, plugins, blame = read_config(None, changes, flags, plugin, inherited)
+            is_inherited = True
         start = saved.weights
     target = build_target(config, plugins, blame)
     if not target.genes:
@@ -66,6 +71,8 @@ def load_config(
     usual = default_settings(target.rules).search.model_dump(exclude_unset=True)
     search = search_settings(algorithm, config.search, usual if has_default_aim else {}, blame)
     if start is not None:
+        if is_saved and not target.per_bird:
+            start = {k: median(x) if isinstance(x, list) else x for k, x in saved.weights.items()}
         search["start"] = _checked_start(target, start, blame)
     elif algorithm == "es":
         defaults = {g.name: g.nearest(float(target.declared[g.name].default)) for g in target.genes}
@@ -73,6 +80,8 @@ def load_config(
     kept |= {"algorithm": algorithm, "search": search}
     kept["plugins"] = [f"{PLUGINS}/{each.name}" for each in target.plugins if not each.module]
     settings = validate(Settings, kept, blame)
+    if is_inherited:
+        _check_inherited(algorithm, target, blame)
     check_search(settings, target, blame)
     return Search(settings, config.run, target)
 
@@ -93,7 +102,28 @@ def as_toml(settings: Settings) -> str:
 
 def _saved(source: str, folder: Path, placement: Placement) -> GenomeFile:
     place = source if is_run_id(source.strip().lower()) else str(folder / Path(source).expanduser())
+    if re.fullmatch(r"[\d. ]+(,[\d. ]+)+", source) and not os.path.lexists(place):
+        raise InputError(
+            "--start takes a saved genome. To start from weights, name each, as in "
+            "--set search.start.cohesion=0.27."
+        )
     return load_genome(place, placement.tracking_uri)[0]
+
+
+def _check_inherited(algorithm: str, target: Target, blame: Blame) -> None:
+    """The user did not write this target, so say where it is from."""
+    if target.per_bird and algorithm == "race":
+        raise blame(
+            ["algorithm"],
+            "the start has weights per bird, which race cannot tune. Use --algorithm es, or "
+            "--set per_bird=false to start from the birds' medians.",
+        )
+    if target.objective.others and algorithm != "nsga2":
+        raise blame(
+            ["objective"],
+            f"the start has several objectives, and {algorithm} takes one. Use --algorithm nsga2, "
+            "or name one, as in --set maximise=gamma.",
+        )
 
 
 def _against_first_constraint(target: Target) -> Target:

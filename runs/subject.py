@@ -115,7 +115,8 @@ def load_genome(source: str, tracking_uri: str | None) -> tuple[GenomeFile, Docu
             return read_genome(path / GENOME)
         if RunFolder(path).holds_run:
             raise InputError(f"That run has no winner yet. Finish it with: {resume_command(path)}")
-        raise InputError(f"{path} is not a run folder: it has no {GENOME}.")
+        files = "".join(f" Name a file, such as {p}." for p in sorted(path.glob("*.json"))[:1])
+        raise InputError(f"{path} is not a run folder: it has no {GENOME}.{files}")
     if os.path.exists(path):  # noqa: PTH110
         return read_genome(path)
     if not is_run_id(run_id):

@@ -107,7 +107,8 @@ def _start(
     positions, heading, speeds = draw_start(values, random)
     birds = len(speeds)
     centre = np.cumsum(positions, axis=0)[-1] / birds  # Unlike `mean`, its order is fixed.
-    if "bird_weights" in values:
+    # Other numbers would round otherwise, so birds that are all alike keep theirs.
+    if any(len(set(each)) > 1 for each in values.get("bird_weights", {}).values()):
         order = by_place(positions - centre, heading)
         positions, speeds = positions[order], speeds[order]
     rows = np.zeros((WEIGHTS + len(weights), padded(birds)), np.float32)

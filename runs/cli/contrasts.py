@@ -62,4 +62,12 @@ def sensitivity(result: Result) -> str:
         ends = (profile["low"], profile["high"]), (steps[0]["value"], steps[-1]["value"])
         spans = [f"{a:.4g} to {b:.4g}" if a < b else f"only {a:.4g}" for a, b in ends]
         rows.append([f"  {name}", *spans, better])
-    return table(rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows])
+    scores = [s["score"] for each in result["sensitivity"].values() for s in each["steps"]]
+    trials = max((each["trials"] for each in scores if each), default=0)
+    notes = [f"By {result['score_name']} and violations, in {trials:,} trials a value."]
+    if result["scaled_weights"]:
+        notes.append("A weight may pass its bound, since only ratios matter.")
+    if result["holds"] is False:
+        notes.append("This genome violates too, so chance may end a range.")
+    shown = rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
+    return f"{table(shown)}\n{' '.join(notes)}"

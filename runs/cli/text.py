@@ -43,7 +43,7 @@ def _own_score(result: Result) -> str:
     return (
         f"The search itself scored it {number(result['search_score'])}, and used "
         f"{result['search_trials']:,} trials in all. Quote the unseen score:\n"
-        "the best of many noisy scores tends to be too good."
+        "the search's is from few trials, and the best of many noisy scores tends to be too good."
     )
 
 
@@ -149,7 +149,7 @@ def _finalists(result: Result) -> str:
     rows = [["Finalists", "in the search", f"on {trials:,} fresh trials", "holds"]]
     for each in result["finalists"]:
         genome = "  " + ", ".join(f"{value:.10g}" for value in each["weights"].values())
-        holds = {True: "yes", False: "no", None: "not needed"}[each["holds"]]
+        holds = {True: "yes", False: "no", None: "not tried"}[each["holds"]]
         rows.append([genome, number(each["search_score"]), interval(each["score"]), holds])
     return table(rows)
 

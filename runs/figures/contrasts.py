@@ -42,9 +42,11 @@ def draw_front(target: Target, result: Mapping[str, Any]) -> Figure:
             if (own := kinds == kind).any():
                 panel.errorbar(x[own], y[own], dy[own], dx[own], marker, color=colour, label=name)
         for number, place in enumerate(zip(x, y, strict=True), 1):
-            panel.annotate(number, place, (5, 5), textcoords="offset points", fontsize=9)
+            corner = ((-12, 5), (5, 5), (5, -12), (-12, -12))[number % 4]  # Neighbours stay apart.
+            panel.annotate(number, place, corner, textcoords="offset points", fontsize=9)
         panel.set(xlabel=titles[across], ylabel=titles[up])
         panel.ticklabel_format(useOffset=False)
+        panel.margins(0.08)
     legend(figure, axes[0])
     return figure
 

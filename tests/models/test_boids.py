@@ -68,7 +68,8 @@ def test_weights_per_bird_match_the_twin(model):
 def test_with_weights_per_bird_the_same_start_is_numbered_by_place():
     values = values_of("metric", settle=0.0, steps_per_second=100_000)
     values |= {"frame_interval": 1e-5, "observe": 1e-5, "inertia": 1e6}
-    shared, own = (joined(MODELS["metric"].fly(values | x, 2)) for x in ({}, {"bird_weights": {}}))
+    varied = {"bird_weights": {"cohesion": [0.2, 0.3] * 50}}
+    shared, own = (joined(MODELS["metric"].fly(values | x, 2)) for x in ({}, varied))
     np.testing.assert_allclose(np.sort(own.positions, 1), np.sort(shared.positions, 1), atol=1e-5)
     offsets = own.positions[0] - own.positions[0].mean(axis=0)
     heading = boids.unit(own.velocities[0].mean(axis=0))

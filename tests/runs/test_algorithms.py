@@ -103,8 +103,13 @@ def test_weights_per_bird_start_from_a_saved_genome_and_are_set_against_it(store
     assert runs.simulate("run", out="flight.html")["bird_weights"] == result["bird_weights"]
     with pytest.raises(runs.InputError, match="has 30 values, but this flock takes 40"):
         runs.evaluate("run", set={"birds": 40})
-    with pytest.raises(runs.InputError, match="has 30 values, but this flock takes 1"):
-        runs.optimize(model="topological", algorithm="race", start="run", set={"per_bird": False})
+    again = runs.evaluate("run", against="shared", serial=True)
+    assert again["comparisons"]["other"]["difference"] == start["difference"]
+    flags = {"algorithm": "race", "search.start": "run"}
+    with pytest.raises(runs.InputError, match="per_bird=false to start from the birds' medians"):
+        load_config(None, None, flags)
+    medians = load_config(None, {"per_bird": False}, flags)[0].search.start
+    assert medians == pytest.approx(result["weights"])
 
 
 @pytest.mark.parametrize(
@@ -120,6 +125,7 @@ def test_weights_per_bird_start_from_a_saved_genome_and_are_set_against_it(store
         ({"algorithm": "nsga2", "set": {"maximise": "gamma,speed,stray,groups"}}, "up to three"),
         ({"algorithm": "nsga2", "set": {"maximise": "gamma", "minimise": "gamma"}}, "of its own"),
         ({"model": "vicsek", "per_bird": True}, "no weights per bird"),
+        ({"algorithm": "es", "start": "0.27,0.64,1"}, "To start from weights, name each"),
         ({"algorithm": "es", "start": "nowhere"}, "not a genome file"),
         ({"algorithm": "es", "set": {"search.start.cohesion": 0.2}}, "exactly the genes"),
         ({"model": "vicsek", "set": {"search.start.noise": 1}}, "not a setting of the paper"),

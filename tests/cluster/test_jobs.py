@@ -49,10 +49,13 @@ def test_a_job_is_followed_stopped_and_resumed_by_the_printed_commands(head, und
 
 
 def test_a_search_through_the_ray_client_is_the_same(head, undisturbed, store):
+    fault = head.home / "fail-once"
+    fault.touch()
     command = flockopt(
         "optimize", SMALL, "--address=ray://127.0.0.1:10001", "--json", **head.inside
     )
     assert_same_run(command.json, undisturbed)
+    assert not fault.exists()
 
 
 def test_plugins_reach_a_job_and_its_workers_without_an_install(head, store):

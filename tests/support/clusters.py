@@ -16,6 +16,19 @@ from flockopt.runs.processes import end_session
 
 from support.commands import TESTS, require, unavailable, wait_for
 
+# A head's process for a ray:// client now and then dies as it is forked. A file makes the next die.
+FAULT = """
+import os, sys
+
+def fail_once():
+    if os.path.exists(fault := os.path.expanduser("~/fail-once")):
+        os.remove(fault)
+        os._exit(1)
+
+if "--mode=proxy" in sys.orig_argv:
+    os.register_at_fork(after_in_child=fail_once)
+"""
+
 
 class Cluster:
     """A head with no CPUs, and nodes of one CPU each."""
@@ -77,6 +90,7 @@ def head_with_jobs():
     require("ip", "nsenter")
     with tempfile.TemporaryDirectory(dir="/tmp", ignore_cleanup_errors=True) as home:
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")  # Stops the probe for a cloud.
+        Path(home, "sitecustomize.py").write_text(FAULT)
         env = {
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "RAY_TMPDIR": home,
@@ -100,7 +114,8 @@ def head_with_jobs():
                 [*unshare("--net"), "sh", "-c", 'ip link set lo up && exec "$@"', "sh", *start],
                 env=os.environ
                 | env
-                | {"HOME": home, "XDG_CACHE_HOME": cache, "PYTHONUNBUFFERED": "1"},
+                | {"HOME": home, "XDG_CACHE_HOME": cache}
+                | {"PYTHONPATH": home, "PYTHONUNBUFFERED": "1"},
                 cwd=home,
                 stdout=output,
                 stderr=output,

@@ -72,19 +72,18 @@ def _measure(
     positions: Reals, velocities: Reals, in_sphere: bool, box: float, tree: Tree, found: Anisotropy
 ) -> None:
     tree, (_, size, dimensions) = borrowed(tree), positions.shape
-    in_3d, birds = np.zeros((3, size)), np.empty(size, np.int64)
-    points = in_3d[:dimensions]
+    points, birds = np.zeros((3, size)), np.empty(size, np.int64)  # In 2D the last row stays 0.
     for frame in range(len(positions)):
         # V is that of all birds, not only those in the sphere.
-        velocity = _mean(points, present(velocities[frame], points, birds))
+        velocity = _mean(points, present(velocities[frame], points, birds))[:dimensions]
         count = _centred(positions[frame], points, birds)
-        found.birds[frame] = count = _keep_sphere(points, count) if in_sphere else count
+        found.birds[frame] = count = _keep_sphere(points, count, dimensions) if in_sphere else count
         if count >= FEWEST_BIRDS:
             shape = min(found.values.shape[1], count - 1), count
             others, squared = np.empty(shape, np.uint32), np.empty(shape)
-            rank_all(tree, in_3d, count, box, others, squared)
+            rank_all(tree, points, count, box, others, squared)
             for order in range(len(others)):
-                matrix = _projection(in_3d, others[order], squared[order], box)
+                matrix = _projection(points, others[order], squared[order], box)
                 found.values[frame, order] = _gamma(matrix[:dimensions, :dimensions], velocity)
 
 
@@ -98,9 +97,10 @@ def inside_sphere(flock: Trajectory) -> Reals:
 @kernel
 def _fill_inside(positions: Reals, kept: Reals) -> None:
     _, size, dimensions = positions.shape
-    points, birds = np.empty((dimensions, size)), np.empty(size, np.int64)
+    points, birds = np.zeros((3, size)), np.empty(size, np.int64)
     for frame in range(len(positions)):
-        for bird in range(_keep_sphere(points, _centred(positions[frame], points, birds))):
+        count = _centred(positions[frame], points, birds)
+        for bird in range(_keep_sphere(points, count, dimensions)):
             for axis in range(dimensions):
                 kept[frame, bird, axis] = points[axis, bird]
 
@@ -109,20 +109,19 @@ def _fill_inside(positions: Reals, kept: Reals) -> None:
 def _centred(positions: Reals, points: Reals, birds: NDArray[np.int64]) -> int:
     count = present(positions, points, birds)
     centre = _mean(points, count)
-    for axis in range(len(points)):
+    for axis in range(positions.shape[1]):
+        row, middle = points[axis], centre[axis]
         for bird in range(count):
-            points[axis, bird] -= centre[axis]
+            row[bird] -= middle
     return count
 
 
 @helper
 def _mean(points: Reals, count: int) -> Reals:
-    mean = np.zeros(len(points))
-    for axis in range(len(mean)):
-        for bird in range(count):
-            mean[axis] += points[axis, bird]
-        mean[axis] /= count
-    return mean
+    x = y = z = 0.0
+    for bird in range(count):
+        x, y, z = x + points[0, bird], y + points[1, bird], z + points[2, bird]
+    return np.array((x / count, y / count, z / count))
 
 
 @helper
@@ -134,32 +133,32 @@ def _dot(a: Reals, b: Reals) -> float:
 
 
 @helper
-def _keep_sphere(points: Reals, birds: int) -> int:
+def _keep_sphere(points: Reals, birds: int, dimensions: int) -> int:
     """Move the birds inside the sphere to the front of centred `points`, and count them.
 
     The sphere's diameter is the flock's least extent along its principal axes.
     """
-    dimensions = len(points)
-    spread, axes = np.empty((dimensions, dimensions)), np.empty((dimensions, dimensions))
-    for row in range(dimensions):
-        for column in range(row + 1):
-            moment = _dot(points[row, :birds], points[column, :birds])
-            spread[row, column] = spread[column, row] = moment
-    diagonalise(spread, axes)
+    xx = xy = xz = yy = yz = zz = 0.0
+    for bird in range(birds):
+        x, y, z = points[0, bird], points[1, bird], points[2, bird]
+        xx, xy, xz = xx + x * x, xy + x * y, xz + x * z
+        yy, yz, zz = yy + y * y, yz + y * z, zz + z * z
+    spread, axes = np.array(((xx, xy, xz), (xy, yy, yz), (xz, yz, zz))), np.zeros((3, 3))
+    diagonalise(spread[:dimensions, :dimensions], axes[:dimensions, :dimensions])
     radius = np.inf
     for axis in range(dimensions):
+        a, b, c = axes[axis]
         low, high = np.inf, -np.inf
         for bird in range(birds):
-            along = _dot(axes[axis], points[:, bird])
+            along = a * points[0, bird] + b * points[1, bird] + c * points[2, bird]
             low, high = min(low, along), max(high, along)
         radius = min(radius, (high - low) / 2)
-    count = 0
+    count = np.uint64(0)
     for bird in range(birds):
-        if _dot(points[:, bird], points[:, bird]) <= radius * radius:
-            for axis in range(dimensions):
-                points[axis, count] = points[axis, bird]
-            count += 1
-    return count
+        x, y, z = points[0, bird], points[1, bird], points[2, bird]
+        points[0, count], points[1, count], points[2, count] = x, y, z
+        count += np.uint64(x * x + y * y + z * z <= radius * radius)
+    return int(np.int64(count))
 
 
 @helper

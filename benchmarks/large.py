@@ -18,7 +18,7 @@ from flockopt.optim.trials import Request
 
 from support import default_target, defaults
 
-SIZES, TURNS = (1000, 10_000), 3
+SIZES, TURNS = (1000, 10_000), 5
 SHORT = {"settle": 0, "observe": 200}
 ROOM = {
     "metric": lambda birds: {},
@@ -52,8 +52,9 @@ def growth(name, prepare):
     for seed in range(TURNS):
         for birds, (steps, work) in works.items():
             start = time.perf_counter()
-            work(seed)
-            costs[birds].append(1e9 * (time.perf_counter() - start) / birds / steps)
+            for _ in range(SIZES[-1] // birds):  # Equal work, so that noise hits both sizes alike.
+                work(seed)
+            costs[birds].append(1e9 * (time.perf_counter() - start) / SIZES[-1] / steps)
     small, large = map(statistics.median, costs.values())
     print(f"{name:12} {small:5.0f} ns {large:5.0f} ns   {large / small:.2f} times", flush=True)
 

@@ -2,12 +2,12 @@
 
 import re
 
-from flockopt.metrics import anisotropy, flockmates, motion, spacing
+from flockopt.metrics import anisotropy, flockmates, groups, motion, spacing
 from flockopt.metrics.measure import Measure
 
 MEASURES = {
     measure.name: measure
-    for module in (anisotropy, motion, spacing, flockmates)
+    for module in (anisotropy, motion, spacing, groups, flockmates)
     for measure in module.MEASURES
 }
 

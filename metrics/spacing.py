@@ -1,30 +1,15 @@
-"""Where the birds are: how close, how spread, and in how many groups."""
+"""Where the birds are: how close, and how spread."""
 
 import math
 
 import numpy as np
 
-from flockopt.metrics.arrays import dot, offsets, over_birds, quantile_over_birds
-from flockopt.metrics.measure import Measure, at_once, needs_open_space, remembered
-from flockopt.metrics.nearby import neighbours, present
-from flockopt.models.jit import helper, kernel
-from flockopt.models.lanes import WIDTH, any_lane, count_from, store
-from flockopt.models.parameters import Parameter, Values
+from flockopt.metrics.arrays import dot, offsets, over_birds
+from flockopt.metrics.measure import Measure, at_once, needs_open_space
+from flockopt.metrics.nearby import neighbours
+from flockopt.models.jit import kernel
+from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Space, Trajectory
-from flockopt.models.tree import squared_distance
-from flockopt.models.vectors import load_vector
-
-_GROUPING = (
-    Parameter(
-        "group_distance",
-        0.0,
-        "Birds this close are in one group. At 0: the model's range, or else 5 median "
-        "nearest-neighbour distances",
-        low=0,
-        high=1e12,
-    ),
-    Parameter("smallest_group", 2, "Fewer birds than this do not count as a group", "", 1, 100_000),
-)
 
 
 def nearest_distances(flock: Trajectory) -> Reals:
@@ -60,60 +45,6 @@ def _farthest(positions: Reals) -> Reals:
 
 def _needs_start_radius(space: Space) -> str | None:
     return needs_open_space(space) or (None if space.start_radius else "it has no start radius")
-
-
-@remembered
-def _grouping(flock: Trajectory, distance: float, smallest: int) -> Reals:
-    """For each frame, the number of groups and the share of the birds in the largest."""
-    if distance := distance or flock.space.reach or 0.0:
-        links = np.full(len(flock.times), distance, np.float64)
-    else:
-        links = 5 * quantile_over_birds(nearest_distances(flock), 0.5)
-    found = np.full((len(links), 2), np.nan)
-    _fill_groups(flock.positions, flock.space.box or 0.0, links, smallest, found)
-    return found
-
-
-@helper
-def _grow_group(
-    points: Reals, start: int, count: int, box: float, link: float, scratch: Reals
-) -> int:
-    """Move all birds linked to the one at `start` next to it. Return where that group ends."""
-    bird, end = start, start + 1
-    while bird < end < count:
-        for first in range(end, count, WIDTH):
-            squared = squared_distance(points, bird, load_vector(points, 0, first), box)
-            if any_lane((squared <= link * link) & (count_from(first) < count)):
-                store(scratch, 0, 0, squared)
-                for other in range(first, min(first + WIDTH, count)):
-                    if scratch[0, other - first] <= link * link:
-                        for row in range(3):
-                            points[row, end], points[row, other] = (
-                                points[row, other],
-                                points[row, end],
-                            )
-                        end += 1
-        bird += 1
-    return end
-
-
-@kernel
-def _fill_groups(positions: Reals, box: float, links: Reals, smallest: int, found: Reals) -> None:
-    size, scratch = positions.shape[1], np.empty((1, WIDTH))
-    points, birds = np.zeros((3, size + WIDTH)), np.empty(size, np.int64)
-    for frame in range(len(positions)):
-        count = present(positions[frame], points, birds)
-        start = groups = largest = 0
-        while start < count:
-            end = _grow_group(points, start, count, box, links[frame], scratch)
-            groups += end - start >= smallest
-            start, largest = end, max(largest, end - start)
-        if count >= 2:
-            found[frame, 0], found[frame, 1] = groups, largest / count
-
-
-def _groups(flock: Trajectory, values: Values) -> Reals:
-    return _grouping(flock, values["group_distance"], values["smallest_group"])
 
 
 MEASURES = (
@@ -154,20 +85,6 @@ MEASURES = (
         unit="{length}",
         take=lambda flock, values: over_birds(flock.positions[..., 0]),
         refusal=needs_open_space,
-        looks_back=at_once,
-    ),
-    Measure(
-        name="groups",
-        help="Number of groups, each a chain of birds within group_distance",
-        take=lambda flock, values: _groups(flock, values)[:, 0],
-        parameters=_GROUPING,
-        looks_back=at_once,
-    ),
-    Measure(
-        name="largest_group",
-        help="Share of the birds in the largest group",
-        take=lambda flock, values: _groups(flock, values)[:, 1],
-        parameters=_GROUPING,
         looks_back=at_once,
     ),
 )

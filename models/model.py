@@ -43,6 +43,8 @@ class Model:
     check: Callable[[Values], None] = lambda values: None
     #: The values for a trial that is a whole number of times as long.
     lengthen: Callable[[Values, int], Values] = _observe_longer
+    #: The frames times the birds of a flight, if that is known before it is flown.
+    size: Callable[[Values], int] | None = None
 
     def fly(self, values: Values, seed: int) -> Iterator[Trajectory]:
         """One flight, in pieces that are checked and know their space."""

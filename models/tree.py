@@ -57,7 +57,7 @@ def new_tree(birds: int, dtype: type) -> Tree:
 
 
 @helper
-def plant(tree: Tree, points: NDArray[Any], count: int) -> None:
+def plant(tree: Tree, points: NDArray[Any], count: int, few_leaves: int = _FEW_LEAVES) -> None:
     """Build the tree over the first `count` points. The last leaf is filled up with copies."""
     for axis in range(3):
         for bird in range(count):
@@ -71,7 +71,7 @@ def plant(tree: Tree, points: NDArray[Any], count: int) -> None:
         start, stop = tree.nodes[node, 0], tree.nodes[node, 1]
         axis = _bound(tree, node, start, stop)
         leaves = (stop - start + LEAF - 1) // LEAF
-        tree.nodes[node, 2] = axis if leaves > (1 if node else _FEW_LEAVES) else -1
+        tree.nodes[node, 2] = axis if leaves > (1 if node else few_leaves) else -1
         if tree.nodes[node, 2] >= 0:
             middle = start + leaves // 2 * LEAF
             _divide(tree, axis, start, middle, stop)
@@ -152,7 +152,7 @@ def _gap(tree: Tree, node: int, axis: int, block: Lanes, box: float) -> Lanes:
 
 
 @helper
-def _reaches(tree: Tree, node: int, block: Vector, reach_squared: Lanes, box: float) -> bool:
+def reaches(tree: Tree, node: int, block: Vector, reach_squared: Lanes | float, box: float) -> bool:
     x, y, z = block
     gaps = _gap(tree, node, 0, x, box), _gap(tree, node, 1, y, box), _gap(tree, node, 2, z, box)
     return bool(any_lane(squared_length(gaps) <= reach_squared))
@@ -165,7 +165,7 @@ def leaves_within(tree: Tree, first: int, reach_squared: Lanes) -> NDArray[np.in
     queue[0], done, queued, found = 0, 0, 1, 0
     while done < queued:
         node = queue[done]
-        is_near, is_leaf = _reaches(tree, node, block, reach_squared, 0.0), tree.nodes[node, 2] < 0
+        is_near, is_leaf = reaches(tree, node, block, reach_squared, 0.0), tree.nodes[node, 2] < 0
         queue[queued], queue[queued + 1], tree.leaves[found] = 2 * node + 1, 2 * node + 2, node
         done, found = done + 1, found + (is_near & is_leaf)
         queued += 2 * (is_near & (not is_leaf))
@@ -184,7 +184,7 @@ def _next_leaf(
     while waiting:
         waiting -= 1
         node = tree.stack[waiting]
-        if _reaches(tree, node, block, reach_squared, box):
+        if reaches(tree, node, block, reach_squared, box):
             axis = tree.nodes[node, 2]
             if axis < 0:
                 return tree.nodes[node, 0], tree.nodes[node, 1], waiting

@@ -9,6 +9,7 @@ import numpy as np
 
 from flockopt.metrics.anisotropy import FEWEST_BIRDS
 from flockopt.metrics.arrays import speeds
+from flockopt.metrics.groups import link_distances
 from flockopt.metrics.intervals import uncertainty
 from flockopt.metrics.measure import measured
 from flockopt.metrics.registry import order_of
@@ -31,6 +32,14 @@ log = logging.getLogger(__name__)
 _FEW_BIRDS = 20
 # For the others, an interval is cut off at 0.
 _SIGNED = ("rotation", "centre_x", "directional_correlation")
+# For these and γ, it is cut off at 1.
+_SHARES = (
+    "polarisation",
+    "largest_group",
+    "group_alignment",
+    "directional_correlation",
+    "emergence",
+)
 _UNIFORM_FRAMES, _UNIFORM_POSITIONS = 3000, 400_000
 # Stands for the animals, which have no parameters of their own.
 _TRACKED = Model(name="tracked", help="", parameters=(), simulate=lambda values, seed: ())
@@ -81,6 +90,7 @@ def measure(
         "medians": {
             "speed": _median(speeds(flock)),
             "nearest_neighbour": _median(nearest_distances(flock)),
+            "group_distance": _median(link_distances(flock, survey.values["group_distance"])),
         },
         "gamma_uniform": _uniform_gamma(survey, flock) if has_gamma else None,
         "units": survey.units,
@@ -114,7 +124,7 @@ def estimates(
                     value - spread.margin,
                     0.0 if np.nanmin(rows) >= 0 and name not in _SIGNED else -math.inf,
                 ),
-                "high": value + spread.margin,
+                "high": min(value + spread.margin, 1.0 if _is_share(name) else math.inf),
                 "error": spread.error,
                 "frames": len(measured(rows)),
                 "reliable": spread.is_reliable,
@@ -124,6 +134,10 @@ def estimates(
 
 def _is_gamma(name: str) -> bool:
     return name in ("gamma", "birds_used") or bool(order_of(name))
+
+
+def _is_share(name: str) -> bool:
+    return name in ("gamma", *_SHARES) or bool(order_of(name))
 
 
 def _median(array: Reals) -> float | None:

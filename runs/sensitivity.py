@@ -1,5 +1,6 @@
 """Which genes matter: score and violations as one gene at a time moves away from a genome."""
 
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -15,6 +16,8 @@ from flockopt.runs.errors import InputError
 from flockopt.runs.overrides import blame_caller
 from flockopt.runs.targets.building import check_genomes, checked_genome
 from flockopt.runs.targets.target import Target
+
+log = logging.getLogger(__name__)
 
 # How far a gene moves each way: a weight by factors, and any other by shares of its range.
 _FACTORS = (1.15, 1.4, 2.0, 4.0)
@@ -57,6 +60,8 @@ def profiles(target: Target, genome: Genome, reported: Checks, run: Runner) -> d
     length = checks.endurance_length if checks.endurance_trials else 1
     moved = {gene.name: _moved(target, genome, gene, length) for gene in target.genes}
     genomes = list(dict.fromkeys([genome, *(g for each in moved.values() for g in each.values())]))
+    count = len(genomes) * (checks.trials + checks.endurance_trials)
+    log.info("Moving each gene for the report, in %s more trials.", f"{count:,}")
     outcomes = run([*map(checks.endurance, genomes), *map(checks.usual, genomes)])
     long = dict(zip(genomes, outcomes, strict=False))
     short = dict(zip(genomes, outcomes[len(genomes) :], strict=True))

@@ -1,10 +1,13 @@
 """Flying one flock."""
 
+import logging
 import os
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from flockopt.metrics.measure import measured
 from flockopt.models.trajectory import Trajectory, joined
 from flockopt.optim.trials import Genome
 from flockopt.runs.assessment import describe
@@ -21,8 +24,11 @@ from flockopt.runs.targets.building import check_genomes
 from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.batch import trial_error
 
+log = logging.getLogger(__name__)
+
 _ENDINGS = (".gif", ".html", ".csv", ".npz")
 _MOST_KEPT = 50_000_000
+_PROGRESS_SECONDS = 10
 
 
 def simulate(
@@ -46,21 +52,24 @@ def simulate(
     target, genes, _, _ = find_subject(genome, model, weights, plugin, tracking_uri).changed(set)
     check_genomes(target, [genes], 1, blame_caller)
     values = target.values(genes)
+    if path and target.rules.size:
+        _check_size(target.rules.size(values))
     survey = Survey(target.catalogue, target.rules.space(values), values, measure)
     result = describe(target, genes) | {"seed": seed, "frames": 0}
     kept: list[Trajectory] = []
 
     def watched() -> Iterator[Trajectory]:
+        said = time.monotonic()
         for piece in target.rules.fly(values, seed):
             result["frames"] += len(piece.times)
             result["animals"] = piece.positions.shape[1]
-            if path and result["frames"] * result["animals"] > _MOST_KEPT:
-                raise InputError(
-                    f"This flight is over the limit of {_MOST_KEPT:,} positions for a file. "
-                    "Lower observe or birds."
-                )
-            kept.extend([piece.frames(slice(None))] if path else [])
+            if path:
+                _check_size(result["frames"] * result["animals"])
+                kept.append(piece.frames(slice(None)))
             yield piece
+            if time.monotonic() - said > _PROGRESS_SECONDS:
+                said = time.monotonic()
+                log.info("  ... %s frames; fewer measures are quicker", f"{result['frames']:,}")
 
     try:
         series = survey.take(watched())
@@ -69,11 +78,31 @@ def simulate(
         raise
     except Exception as error:
         raise trial_error(target, genes, seed, raised(error)) from None
+    for name in survey.names:
+        rows = series[name]
+        if found[name] is None and rows is not None and (count := len(measured(rows))):
+            log.warning(
+                "%s has a value in only %d of %d frames, and a flight needs half.",
+                name,
+                count,
+                len(rows),
+            )
     about = dict(result)
+    result["out_of_bounds"] = [
+        c.measure for c in target.constraints if c.is_violated(found.get(c.measure), values)
+    ]
     result |= {"measures": survey.arranged(found), "units": survey.units, "out": None}
     if path:
         _save(path, joined(kept), target, genes, about, overviews.flight(result))
     return result | {"out": path and str(path)}
+
+
+def _check_size(positions: int) -> None:
+    if positions > _MOST_KEPT:
+        raise InputError(
+            f"This flight is over the limit of {_MOST_KEPT:,} positions for a file. "
+            "Lower observe or birds."
+        )
 
 
 def _save(

@@ -48,6 +48,10 @@ def lengthen(values: Values, factor: int) -> Values:
     return {**values, "observe": frames * values["frame_interval"]}
 
 
+def size(values: Values) -> int:
+    return int(read_clock(values).frames * values["birds"])
+
+
 def _count(values: Values, name: str, unit: float, units: str) -> int:
     exact: float = values[name] / unit
     if abs(exact - round(exact)) > 1e-9 * exact:

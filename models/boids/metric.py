@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flockopt.models.boids.clock import lengthen
+from flockopt.models.boids.clock import lengthen, size
 from flockopt.models.boids.flight import Flock, fly, move, observe, turn
 from flockopt.models.boids.parameters import (
     check_shared,
@@ -126,6 +126,7 @@ METRIC = Model(
     check=check_shared,
     simulate=_simulate,
     lengthen=lengthen,
+    size=size,
     space=space,
     target=default_target(_WEIGHTS),
 )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flockopt.models.boids.clock import lengthen
+from flockopt.models.boids.clock import lengthen, size
 from flockopt.models.boids.flight import Flock, fly, mean_or, move, observe, turn
 from flockopt.models.boids.parameters import (
     check_shared,
@@ -183,6 +183,7 @@ TOPOLOGICAL = Model(
     check=_check,
     simulate=_simulate,
     lengthen=lengthen,
+    size=size,
     space=space,
     target=default_target(_WEIGHTS),
 )

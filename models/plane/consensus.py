@@ -20,6 +20,7 @@ from flockopt.models.plane.flight import (
     Y,
     check_steps,
     directions,
+    flight_size,
     fly,
     move,
     record,
@@ -173,6 +174,7 @@ CONSENSUS = Model(
         *shared_parameters(birds=300, settle=1000, observe=500),
     ),
     simulate=_simulate,
+    size=flight_size,
     space=_space,
     check=_check,
     target={  # How much room, and so how little frustration, is the most emergent?

@@ -36,7 +36,7 @@ from flockopt.models.plane.box import (
     offsets,
     sort,
 )
-from flockopt.models.plane.flight import VX, VY, Steps, fly, move, record, uniform
+from flockopt.models.plane.flight import VX, VY, Steps, flight_size, fly, move, record, uniform
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
 
@@ -145,6 +145,7 @@ ENERGY = Model(
         *BOX_PARAMETERS,
     ),
     simulate=_simulate,
+    size=flight_size,
     space=box_space,
     check=_check,
     target={  # How bold should the turns be, for the most ordered flock?

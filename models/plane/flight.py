@@ -44,6 +44,10 @@ def check_steps(values: Values) -> None:
         )
 
 
+def flight_size(values: Values) -> int:
+    return int(values["observe"] * values["birds"])
+
+
 def directions(turns: ArrayLike) -> Reals:
     """Unit vectors of shape (2, birds), for angles given as a share of a whole turn."""
     shares = np.asarray(turns, np.float64) % 1.0

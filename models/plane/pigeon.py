@@ -35,6 +35,7 @@ from flockopt.models.plane.flight import (
     Y,
     check_steps,
     directions,
+    flight_size,
     fly,
     record,
     shared_parameters,
@@ -201,6 +202,7 @@ PIGEON = Model(
         *shared_parameters(birds=100, settle=0, observe=1000),
     ),
     simulate=_simulate,
+    size=flight_size,
     space=lambda v: Space(
         2, None, "m", "s", _STEP_TIME, attraction_range(v["curves"]), v["start_radius"]
     ),

@@ -19,6 +19,7 @@ from flockopt.models.plane.flight import (
     Y,
     check_steps,
     directions,
+    flight_size,
     fly,
     record,
     shared_parameters,
@@ -174,6 +175,7 @@ REYNOLDS = Model(
         *shared_parameters(birds=50, settle=300, observe=300),
     ),
     simulate=_simulate,
+    size=flight_size,
     space=_space,
     check=_check,
     target={  # Which factors give the most ordered boids that never collide?

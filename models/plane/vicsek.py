@@ -19,7 +19,7 @@ from flockopt.models.plane.box import (
     offsets,
     sort,
 )
-from flockopt.models.plane.flight import VX, VY, Steps, fly, move, record, uniform
+from flockopt.models.plane.flight import VX, VY, Steps, flight_size, fly, move, record, uniform
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Trajectory
 
@@ -78,6 +78,7 @@ VICSEK = Model(
         *BOX_PARAMETERS,
     ),
     simulate=_simulate,
+    size=flight_size,
     space=box_space,
     check=check_box,
     target={  # At what noise does the flock's order fluctuate most?

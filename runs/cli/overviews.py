@@ -39,7 +39,10 @@ def _target(target: Result) -> str:
 def flight(result: Result) -> str:
     genes = "".join(f", {name} {value:.10g}" for name, value in result["weights"].items())
     rows = [
-        [f"  {with_unit(name, result['units'].get(name))}", cell(value)]
+        [
+            f"  {with_unit(name, result['units'].get(name))}",
+            cell(value) + "   breaks a constraint" * (name in result["out_of_bounds"]),
+        ]
         for name, value in result["measures"].items()
     ]
     size = f"{result['animals']:,} birds in {result['frames']:,} frames"
@@ -57,6 +60,8 @@ def recording(result: Result) -> str:
     for name, value in found.items():
         median = result["medians"].get(name)
         more = "" if median is None else f"median {number(median)}"
+        if name in ("groups", "largest_group"):
+            more = f"with a group_distance of {number(result['medians']['group_distance'])}"
         if name != "gamma":
             rows.append(
                 [

@@ -68,10 +68,10 @@ def _weights(result: Result) -> str:
 
 
 def _trials(result: Result, kind: str) -> str:
-    columns, header = [result], ["95% intervals", f"{result['trials']:,} {kind}"]
+    columns, header = [result], ["95% intervals", _counted(result["trials"], kind)]
     if long := result["endurance"]:
         columns.append(long)
-        header.append(f"{long['trials']:,} endurance trials ({long['length']}× as long)")
+        header.append(f"{_counted(long['trials'], 'endurance trials')} ({long['length']}× as long)")
     scored = result["score_measure"]
     name = with_unit(result["score_name"], result["units"].get(scored))
     rows = [[f"  {name}", *(interval(column["score"]) for column in columns)]]
@@ -85,6 +85,10 @@ def _trials(result: Result, kind: str) -> str:
             row = [f"  {with_unit(name, result['units'][name])}", interval(found) + goal]
             rows.append(row + [""] * bool(long))
     return table([header, *rows])
+
+
+def _counted(count: int, things: str) -> str:
+    return f"{count:,} {things.removesuffix('s' * (count == 1))}"
 
 
 def _orders(result: Result) -> str:
@@ -121,7 +125,11 @@ def _fit(result: Result) -> str:
 def _verdict(result: Result) -> str:
     limit = f"{100 * result['tolerance']:.6g}%"
     if result["holds"]:
-        return f"It holds: no violation occurs in more than {limit} of trials, at either length."
+        summaries = result, result["endurance"]
+        room = max(each["high"] for s in summaries for each in s["violations"].values())
+        doubt = f"\nWith so few trials, the intervals allow rates up to {room:.1%}."
+        holds = f"It holds: no violation occurs in more than {limit} of trials, at either length."
+        return holds + doubt if room > 2 * result["tolerance"] else holds
     failures = [
         f"{name} in {each['rate']:.1%} of {kind}"
         for kind, summary in (("trials", result), ("endurance trials", result["endurance"]))

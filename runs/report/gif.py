@@ -1,5 +1,6 @@
 """A flight as an animated GIF. A 3D flock is seen from a little above."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,9 @@ _TILT = 0.5
 
 def write_gif(path: Path, scene: Scene) -> None:
     first, *rest = (_frame(scene, frame) for frame in range(len(scene.times)))
-    with replacing(path) as partial:
+    with replacing(path) as draft:
         duration = round(1000 / scene.frames_per_second)
-        first.save(partial, "GIF", save_all=True, append_images=rest, duration=duration, loop=0)
+        first.save(draft, "GIF", save_all=True, append_images=rest, duration=duration, loop=0)
 
 
 def _frame(scene: Scene, frame: int) -> Image.Image:
@@ -39,9 +40,11 @@ def _frame(scene: Scene, frame: int) -> Image.Image:
         ]
         draw.polygon(corners, fill=int(np.clip(70 - 110 * places[bird, 2], 0, 190)))
     font, edge = ImageFont.load_default(13 * _FINER), 12 * _FINER
-    draw.text((edge, edge), f"t = {scene.times[frame]:.6g} {scene.time_unit}", 0, font)
+    write = partial(draw.text, fill=0, font=font, stroke_width=2 * _FINER, stroke_fill=255)
+    write((edge, edge), f"t = {scene.times[frame]:.6g} {scene.time_unit}")
+    write((2 * half - edge, edge), "\n".join(scene.omissions), anchor="ra", align="right")
     draw.line([edge, 2 * half - edge, edge + half * scene.bar, 2 * half - edge], 0, 2 * _FINER)
-    draw.text((edge, 2 * half - 2.6 * edge), scene.bar_label, 0, font)
+    write((edge, 2 * half - 2.6 * edge), scene.bar_label)
     if scene.is_periodic:
         draw.rectangle([0, 0, 2 * half - 1, 2 * half - 1], outline=0, width=_FINER)
     return image.reduce(_FINER).point(lambda grey: grey // 17 * 17)

@@ -28,6 +28,8 @@ class Scene(NamedTuple):
     bar: float
     bar_label: str
     caption: str
+    #: The caption's sentences on what is left out.
+    omissions: list[str]
 
     def packed(self) -> dict[str, Any]:
         def text(array: Reals, scale: float, kind: str) -> str:
@@ -54,7 +56,9 @@ def stage(flock: Trajectory) -> Scene:
     shown = flock.frames(slice(0, most * stride, stride))
     skip = math.ceil(birds / _MOST_BIRDS)
     positions, velocities = shown.positions[:, ::skip], shown.velocities[:, ::skip]
-    caption = f"One bird in {skip} is drawn. " * (skip > 1)
+    omissions = [f"One bird in {skip} is drawn."] * (skip > 1)
+    omissions += ["The flight goes on after this replay."] * (len(flock.times) > most * stride)
+    caption = "".join(f"{each} " for each in omissions)
     if space.box:
         middle, half = np.full(space.dimensions, space.box / 2), space.box / 2
         caption += "The box is periodic."
@@ -79,9 +83,10 @@ def stage(flock: Trajectory) -> Scene:
         (positions - middle) / half,
         headings,
         bool(space.box),
-        space.time_unit,
+        f"{space.time_unit}s" if space.time_unit in ("step", "frame") else space.time_unit,
         rate if 5 <= rate <= 50 else 20,
         length / half,
         f"{length:g} {space.length_unit}".strip(),
         caption,
+        omissions,
     )

@@ -68,11 +68,11 @@ def read_history(
 
 
 def beginning(pieces: Iterable[Trajectory]) -> Trajectory:
-    """As much of a flight as a replay can show."""
+    """As much of a flight as a replay can show, and a frame more if there is one."""
     kept = []
     for piece in pieces:
         kept.append(piece)
-        if sum(len(each.times) for each in kept) >= frames_wanted(piece.positions.shape[1]):
+        if sum(len(each.times) for each in kept) > frames_wanted(piece.positions.shape[1]):
             break
     return joined(kept)
 
@@ -146,12 +146,11 @@ def _structure_sections(
     target: Target, values: Values, flights: Sequence[Trajectory]
 ) -> list[Section]:
     if flights[0].space.dimensions != 3 or flights[0].space.box:
+        caption = "In the flight that is replayed above."
+        if target.rules.size and flights[0].positions[..., 0].size < target.rules.size(values):
+            caption += " It goes on beyond this; `flockopt simulate --out NAME.html` plots it all."
         figure = flock_figures.draw_order(flights[0], target, values)
-        return [
-            Section(
-                "order", "Order over time", "In the flight that is replayed above.", png(figure)
-            )
-        ]
+        return [Section("order", "Order over time", caption, png(figure))]
     step = math.ceil(flights[0].positions[..., 0].size / _POSITIONS_EACH)
     # One flight is cut into stretches, which stand in for independent flights.
     parts = 1 if len(flights) > 1 else min(4, len(flights[0].times))

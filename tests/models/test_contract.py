@@ -67,6 +67,11 @@ def test_a_longer_trial_begins_as_the_usual_one(target):
     assert (np.diff(long.times) > 0).all()
 
 
+def test_a_declared_size_is_the_flights(target):
+    size, flown = target.rules.size, fly(target, 0).positions[..., 0].size
+    assert size(target.values(middle(target))) == flown if size else target.model == "predator"
+
+
 def test_no_measure_depends_on_how_a_flight_is_cut_into_pieces(name, monkeypatch):
     config, changes = config_of(name)
     whole = runs.simulate(config, model=changes.pop("model", None), set=changes)

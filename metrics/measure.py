@@ -79,13 +79,17 @@ def take_series(
         taken = {measure.name: measure.take(flight, values) for measure in measures}
         return {name: x if x is None else np.asarray(x, np.float64) for name, x in taken.items()}
     rows: dict[str, list[Reals]] = {measure.name: [] for measure in measures}
-    depth = max(depths, default=0)
+    deepest = max(depths, default=0)
     tail: list[Trajectory] = []
     for piece in pieces:
-        window = joined([*tail, piece])
-        for measure in measures:
-            rows[measure.name].append(measure.take(window, values)[-len(piece.times) :])
-        tail = [window.frames(slice(-depth, None))] if depth else []
+        # A large flock's pieces are short, so no measure may pay for another's long look back.
+        windows = {
+            depth: joined([tail[0].frames(slice(-depth, None)), piece]) if tail and depth else piece
+            for depth in {deepest, *depths}
+        }
+        for measure, depth in zip(measures, depths, strict=True):
+            rows[measure.name].append(measure.take(windows[depth], values)[-len(piece.times) :])
+        tail = [windows[deepest].frames(slice(-deepest, None))] if deepest else []
     return {name: np.concatenate(parts) for name, parts in rows.items()}
 
 

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from flockopt.runs.config import checked_seed
 from flockopt.runs.errors import FlockoptError, InputError, raised
 from flockopt.runs.files.trajectory import write_long_table, write_npz
 from flockopt.runs.overrides import PathLike, blame_caller
+from flockopt.runs.progress import progress_lines
 from flockopt.runs.report.page import write_page
 from flockopt.runs.report.scene import stage
 from flockopt.runs.subject import find_subject
@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
 
 _ENDINGS = (".gif", ".html", ".csv", ".npz")
 _MOST_KEPT = 50_000_000
-_PROGRESS_SECONDS = 10
 
 
 def simulate(
@@ -59,7 +58,7 @@ def simulate(
     kept: list[Trajectory] = []
 
     def watched() -> Iterator[Trajectory]:
-        said = time.monotonic()
+        progress = progress_lines("frames; fewer measures are quicker")
         for piece in target.rules.fly(values, seed):
             result["frames"] += len(piece.times)
             result["animals"] = piece.positions.shape[1]
@@ -67,9 +66,7 @@ def simulate(
                 _check_size(result["frames"] * result["animals"])
                 kept.append(piece.frames(slice(None)))
             yield piece
-            if time.monotonic() - said > _PROGRESS_SECONDS:
-                said = time.monotonic()
-                log.info("  ... %s frames; fewer measures are quicker", f"{result['frames']:,}")
+            progress(result["frames"])
 
     try:
         series = survey.take(watched())

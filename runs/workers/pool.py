@@ -8,6 +8,7 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from flockopt.optim.trials import Outcome, Request
+from flockopt.runs.progress import progress_lines
 from flockopt.runs.settings import Placement
 from flockopt.runs.workers.addresses import cluster_address
 from flockopt.runs.workers.batch import Trials, run_batch
@@ -15,7 +16,6 @@ from flockopt.runs.workers.link import RayLink
 
 log = logging.getLogger(__name__)
 
-_PROGRESS_SECONDS = 10
 # About what it takes an embedded Ray to start, and its workers to load the kernels.
 _RAY_SECONDS = 5
 
@@ -29,7 +29,7 @@ class Pool:
         return self._link.wait_until_ready() if self._link else "in this process"
 
     def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
-        progress = _progress(sum(len(request.seeds) for request in requests))
+        progress = progress_lines(f"of {sum(len(request.seeds) for request in requests):,} trials")
         if self._link:
             outcomes = iter(self._link.run(requests, progress))
         else:
@@ -89,15 +89,3 @@ class _Unhurried(Pool):
                 self.wait_until_ready(),
             )
         return [done + new for done, new in zip(outcomes, super().run(rest), strict=True)]
-
-
-def _progress(total: int) -> Callable[[int], None]:
-    last = time.monotonic()
-
-    def report(done: int) -> None:
-        nonlocal last
-        if time.monotonic() - last > _PROGRESS_SECONDS:
-            last = time.monotonic()
-            log.info("  ... %s of %s trials", f"{done:,}", f"{total:,}")
-
-    return report

@@ -8,8 +8,8 @@ from unittest.mock import patch
 
 from flockopt.optim.heat import Heat
 from flockopt.optim.race import Plan, Race
-from flockopt.runs.algorithms import build_problem
-from flockopt.runs.planning import load_config
+from flockopt.runs.config.planning import load_config
+from flockopt.runs.targets.problem import build_problem
 
 from judging import cell, finalists_of, judge, runner
 from support import UNSEEN_SEEDS

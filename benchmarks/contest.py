@@ -10,8 +10,8 @@ import sys
 from multiprocessing import Pool
 from pathlib import Path
 
-from flockopt.runs.algorithms import build_strategy
-from flockopt.runs.planning import load_config
+from flockopt.runs.config.planning import load_config
+from flockopt.runs.targets.problem import build_strategy
 
 from judging import cell, finalists_of, judge, runner
 from peers import PEERS, Simulator

@@ -15,11 +15,11 @@ from pathlib import Path
 from unittest.mock import patch
 
 from flockopt.optim.trials import Outcome, Request
-from flockopt.runs import search
-from flockopt.runs.files.folder import RunFolder, read_run
-from flockopt.runs.provenance import code_digest
+from flockopt.runs.api import searching as search
+from flockopt.runs.storage.folder import RunFolder, read_run
+from flockopt.runs.system.provenance import code_digest
+from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.embedded import start_embedded
-from flockopt.runs.workers.orders import Orders
 from flockopt.runs.workers.pool import Pool
 
 from support import Instant, default_target
@@ -53,8 +53,8 @@ def pool_for_many_cores(seconds):
             return [Outcome._make(each) for _, part in sorted(parts) for each in pickle.loads(part)]
 
     parts = []
-    orders = Orders(None, None, 600, "", code_digest(), pickle.dumps(Instant()))
-    link = Wide(orders, lambda message: parts.extend(message[1:]))
+    briefing = Briefing(None, None, 600, "", code_digest(), pickle.dumps(Instant()))
+    link = Wide(briefing, lambda message: parts.extend(message[1:]))
     return contextmanager(lambda *_: iter([Pool(Instant(), 600, link)]))
 
 

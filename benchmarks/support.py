@@ -13,8 +13,8 @@ import psutil
 
 from flockopt.models.registry import MODELS
 from flockopt.optim.trials import Outcome
-from flockopt.runs.overrides import blame_caller
-from flockopt.runs.settings import TargetSettings
+from flockopt.runs.parsing.arguments import blame_caller
+from flockopt.runs.settings.target import TargetSettings
 from flockopt.runs.targets.building import build_target
 
 #: No setting of any strategy was chosen with these.

@@ -6,7 +6,7 @@ import time
 import numpy as np
 from llvmlite import binding
 
-from flockopt.models.lanes import WIDTH
+from flockopt.models.intrinsics import WIDTH
 from flockopt.optim.trials import Request
 
 import plain

@@ -3,9 +3,9 @@
 import time
 from contextlib import ExitStack
 
-from flockopt.runs.algorithms import build_strategy
-from flockopt.runs.planning import load_config
-from flockopt.runs.settings import Placement
+from flockopt.runs.config.planning import load_config
+from flockopt.runs.settings.config import Placement
+from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.workers.pool import open_pool
 
 from support import default_target

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from flockopt.metrics.registry import MEASURES
 from flockopt.models.registry import MODELS
-from flockopt.runs.settings import TABLES, GeneSettings
+from flockopt.runs.settings.config import TABLES
+from flockopt.runs.settings.target import GeneSettings
 
 
 def table(header, rows):

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from flockopt.runs.errors import FlockoptError, InputError, RunError
 
 if TYPE_CHECKING:
-    from flockopt.runs.evaluation import evaluate
-    from flockopt.runs.listing import models
-    from flockopt.runs.measuring import measure
-    from flockopt.runs.reproduction import reproduce
-    from flockopt.runs.search import optimize, resume
-    from flockopt.runs.simulation import simulate
-    from flockopt.runs.submission import submit
-    from flockopt.runs.sweeping import sweep
-    from flockopt.runs.tracking.server import ui
+    from flockopt.runs.api.evaluate import evaluate
+    from flockopt.runs.api.measure import measure
+    from flockopt.runs.api.models import models
+    from flockopt.runs.api.reproduce import reproduce
+    from flockopt.runs.api.searching import optimize, resume
+    from flockopt.runs.api.simulate import simulate
+    from flockopt.runs.api.submit import submit
+    from flockopt.runs.api.sweep import sweep
+    from flockopt.runs.api.ui import ui
 
 __all__ = [
     "FlockoptError",
@@ -36,21 +36,9 @@ __all__ = [
     "ui",
 ]
 
-_HOMES = {
-    "evaluate": "evaluation",
-    "measure": "measuring",
-    "models": "listing",
-    "optimize": "search",
-    "reproduce": "reproduction",
-    "resume": "search",
-    "simulate": "simulation",
-    "submit": "submission",
-    "sweep": "sweeping",
-    "ui": "tracking.server",
-}
-
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    home = "searching" if name in ("optimize", "resume") else name
+    return getattr(import_module(f"{__name__}.api.{home}"), name)

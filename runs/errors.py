@@ -1,9 +1,10 @@
 """The two errors that users see. Their messages name the cause and the cure."""
 
+import os
+import re
 import traceback
 from pathlib import Path
-
-from flockopt.runs.secrets import redact
+from urllib.parse import unquote
 
 PLUGIN_MODULE = "flockopt_plugin_"
 
@@ -37,3 +38,45 @@ def brief(error: BaseException) -> str:
         return error.strerror
     text = redact(" ".join(str(error).split())) or type(error).__name__
     return text if len(text) <= 300 else f"{text[:140]} ... {text[-140:]}"
+
+
+_SECRET_NAME = r"[\w.-]*(?:token|password|passwd|pwd|secret|key|signature|credential)[\w.-]*"
+
+
+# A password may itself hold '@' or '/', so the user part runs to the last '@' of the address.
+_USER = re.compile(r"(\b(?!sqlite:|file:)[a-z][a-z0-9+.-]*://)(\S*)@", re.IGNORECASE)
+
+
+_QUERY = re.compile(rf"[?&;]{_SECRET_NAME}=([^&;\s'\"]*)", re.IGNORECASE)
+
+
+_VARIABLES = ("MLFLOW_TRACKING_PASSWORD", "MLFLOW_TRACKING_TOKEN", "RAY_AUTH_TOKEN")
+
+
+# Replacing anything shorter would garble ordinary words and numbers.
+_SHORTEST = 6
+
+
+_seen: set[str] = set()
+
+
+def without_secrets(address: str) -> str:
+    """An address fit to print or save. From now on `redact` also hides what was taken out."""
+    if user := _USER.search(address):
+        secret = user[2].partition(":")[2] or user[2]
+        _seen.update((secret, unquote(secret)))
+        address = address.replace(user[0], user[1])
+    for match in _QUERY.finditer(address):
+        _seen.update((match[1], unquote(match[1])))
+    bare = _QUERY.sub("", address)
+    return bare.replace("&", "?", 1) if "?" in address and "?" not in bare else bare
+
+
+def redact(text: str) -> str:
+    text = _USER.sub(r"\1", text)
+    text = _QUERY.sub(lambda match: match[0].partition("=")[0] + "=***", text)
+    secrets = _seen | {os.environ.get(name, "") for name in _VARIABLES}
+    for secret in sorted(secrets, key=len, reverse=True):
+        if len(secret) >= _SHORTEST:
+            text = text.replace(secret, "***")
+    return text

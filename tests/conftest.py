@@ -8,7 +8,7 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from flockopt import runs
-from flockopt.runs.tracking.store import QUIET, Store
+from flockopt.runs.mlflow_log.store import QUIET, Store
 
 from support.searches import SMALL
 
@@ -28,6 +28,11 @@ for name in list(os.environ):
     if name.startswith(("RAY_", "MLFLOW_")):
         del os.environ[name]
 os.environ.update(QUIET)
+
+
+def pytest_collection_modifyitems(items):
+    """Tests with real clusters and servers are slow. If they go first, no core idles at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workers", "search", "mlflow_log"))
 
 
 @pytest.fixture(autouse=True)

@@ -12,8 +12,7 @@ from types import FrameType
 import click
 
 from flockopt.runs.cli.commands import flockopt
-from flockopt.runs.errors import FlockoptError, InputError, brief
-from flockopt.runs.secrets import redact
+from flockopt.runs.errors import FlockoptError, InputError, brief, redact
 
 # Cleaning up takes less than this, so an impatient second Ctrl-C must not cut it short.
 _CLEAN_UP_SECONDS = 5

@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from flockopt import runs
-from flockopt.runs.cli import options, overviews, text
+from flockopt.runs.cli import options
+from flockopt.runs.report.text import overviews
+from flockopt.runs.report.text import scores as text
 
 
 def _show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:

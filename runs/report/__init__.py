@@ -1,1 +1,1 @@
-"""The report on a flock: one page that needs no other file, its figures, and its replay."""
+"""A result for people to read: text, figures, and a page that needs no other file."""

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from flockopt.runs.files.atomic import replacing
 from flockopt.runs.report.scene import Scene
+from flockopt.runs.system.atomic import replacing
 
 _SIZE, _FINER = 400, 2
 _TILT = 0.5

@@ -8,8 +8,8 @@ from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
-from flockopt.runs.files.atomic import write_text
 from flockopt.runs.report.scene import Scene
+from flockopt.runs.system.atomic import write_text
 
 
 class Section(NamedTuple):

@@ -16,17 +16,17 @@ from flockopt.models.trajectory import Trajectory, joined
 from flockopt.optim.history import Evaluation, Generation, logbook
 from flockopt.optim.summary import Estimate
 from flockopt.optim.trials import Genome, Stream, derive_seeds
-from flockopt.runs.cli import text
-from flockopt.runs.figures import flock as flock_figures
-from flockopt.runs.figures import search as search_figures
-from flockopt.runs.figures.birds import draw_bird_weights
-from flockopt.runs.figures.contrasts import draw_front, draw_sensitivity
-from flockopt.runs.figures.progress import draw_progress
-from flockopt.runs.figures.style import png
-from flockopt.runs.files.atomic import replacing
+from flockopt.runs.report.figures import flock as flock_figures
+from flockopt.runs.report.figures import search as search_figures
+from flockopt.runs.report.figures.birds import draw_bird_weights
+from flockopt.runs.report.figures.comparisons import draw_front, draw_sensitivity
+from flockopt.runs.report.figures.progress import draw_progress
+from flockopt.runs.report.figures.style import png
 from flockopt.runs.report.page import Section, write_page
 from flockopt.runs.report.scene import frames_wanted, stage
-from flockopt.runs.sensitivity import profile_trials
+from flockopt.runs.report.text import scores as text
+from flockopt.runs.scoring.sensitivity import profile_trials
+from flockopt.runs.system.atomic import replacing
 from flockopt.runs.targets.target import Target
 
 _MOST_FLIGHTS, _BIRDS_IN_ALL, _POSITIONS_EACH = 20, 4000, 50_000

@@ -6,8 +6,8 @@ from flockopt.metrics.anisotropy import anisotropy
 from flockopt.metrics.structure import ORDERS
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Space, Trajectory
-from flockopt.runs.figures.flock import ORDER_AXIS
-from flockopt.runs.figures.style import COLOURS, band, panels
+from flockopt.runs.report.figures.flock import ORDER_AXIS
+from flockopt.runs.report.figures.style import COLOURS, band, panels
 from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, mean_and_margin
 
 _ABOVE, _BELOW, _LEVEL = "above 1/3", "below 1/3", "1/3"

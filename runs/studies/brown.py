@@ -7,8 +7,8 @@ import numpy as np
 from flockopt.metrics.arrays import over_birds
 from flockopt.metrics.flockmates import group_alignments, group_rotations
 from flockopt.metrics.motion import polarisation, turning
-from flockopt.runs.figures.flock import plot_groups
-from flockopt.runs.figures.style import BLUE, COLOURS, LINES, RED, panels
+from flockopt.runs.report.figures.flock import plot_groups
+from flockopt.runs.report.figures.style import BLUE, COLOURS, LINES, RED, panels
 from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, flight, series
 
 _PHASES = {"aligned": 0, "anticlockwise": 1, "clockwise": -1}

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from flockopt.models.parameters import Values
-from flockopt.runs.figures.style import COLOURS, LINES, band, panels
+from flockopt.runs.report.figures.style import COLOURS, LINES, band, panels
 from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, mean_and_margin, series
 
 _MARKERS = {"cohesive": "o", "vortex": "*", "comet": ">", "split": "x", "variable": "."}

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from flockopt.models.trajectory import Reals
-from flockopt.runs.figures.style import COLOURS, RED, band, panels
+from flockopt.runs.report.figures.style import COLOURS, RED, band, panels
 from flockopt.runs.studies.lab import Claim, Finding, Lab, mean_and_margin, near
 
 _NOISES = np.arange(1, 25) / 4

@@ -8,11 +8,16 @@ from flockopt.metrics.structure import Structure, structure
 from flockopt.models.parameters import Values
 from flockopt.optim.history import Generation
 from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.algorithms import build_strategy
-from flockopt.runs.figures.flock import plot_cubes, plot_densities, plot_directions, plot_gamma
-from flockopt.runs.figures.style import BLUE, COLOURS, LINES, RED, band, panels
-from flockopt.runs.planning import load_config
+from flockopt.runs.config.planning import load_config
+from flockopt.runs.report.figures.flock import (
+    plot_cubes,
+    plot_densities,
+    plot_directions,
+    plot_gamma,
+)
+from flockopt.runs.report.figures.style import BLUE, COLOURS, LINES, RED, band, panels
 from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, flight, mean_and_margin, near
+from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.targets.target import Target
 
 _CASES = {(0.270, 0.640, 1): 0.795, (0.234, 0.699, 1): 0.797, (0.190, 0.895, 1): 0.797}

@@ -12,13 +12,13 @@ from flockopt.models.parameters import Parameter, ParameterError, Value, Values,
 from flockopt.optim.genes import Gene
 from flockopt.optim.trials import Genome
 from flockopt.runs.errors import InputError, brief
-from flockopt.runs.files.schema import Blame, validate
-from flockopt.runs.files.text import Place
-from flockopt.runs.settings import (
+from flockopt.runs.parsing.documents import Place
+from flockopt.runs.parsing.schema import Blame, validate
+from flockopt.runs.settings.config import Settings
+from flockopt.runs.settings.target import (
     ConstraintSettings,
     GeneSettings,
     ObjectiveSettings,
-    Settings,
     TargetSettings,
 )
 from flockopt.runs.targets.catalogue import NAME, Catalogue, catalogue

@@ -4,8 +4,8 @@ import math
 
 from flockopt.models.parameters import Parameter, ParameterError
 from flockopt.optim.genes import Gene
-from flockopt.runs.files.schema import Blame
-from flockopt.runs.settings import GeneSettings
+from flockopt.runs.parsing.schema import Blame
+from flockopt.runs.settings.target import GeneSettings
 
 # The paper's grid has this many steps.
 _LEVELS = 998

@@ -24,7 +24,7 @@ from typing import TypeAlias
 from platformdirs import user_cache_path
 
 from flockopt.runs.errors import PLUGIN_MODULE, InputError, brief
-from flockopt.runs.overrides import PathLike, paths
+from flockopt.runs.parsing.arguments import PathLike, paths
 
 Sources: TypeAlias = tuple[tuple[str, bytes], ...]
 

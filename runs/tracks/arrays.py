@@ -9,11 +9,11 @@ import numpy as np
 
 from flockopt.models.trajectory import Reals, Space, Trajectory
 from flockopt.runs.errors import InputError, brief
-from flockopt.runs.files.layout import Layout
-from flockopt.runs.files.table import Table
-from flockopt.runs.files.trajectory import TRAJECTORY_VERSION
+from flockopt.runs.parsing.layout import Layout
+from flockopt.runs.parsing.table import Table
 from flockopt.runs.tracks.columns import AXES, VELOCITIES, by_option
 from flockopt.runs.tracks.rows import Rows, from_dense, typical
+from flockopt.runs.tracks.saved_flights import TRAJECTORY_VERSION
 from flockopt.runs.tracks.tables import table_rows
 
 ENDINGS = (".npy", ".npz", ".mat")

@@ -9,8 +9,8 @@ import numpy as np
 
 from flockopt.models.trajectory import Reals, Space, Trajectory
 from flockopt.runs.errors import InputError
-from flockopt.runs.files.table import read_table
-from flockopt.runs.settings import DataSettings
+from flockopt.runs.parsing.table import read_table
+from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.tracks import arrays, frames
 from flockopt.runs.tracks.columns import SECONDS
 from flockopt.runs.tracks.rows import Rows

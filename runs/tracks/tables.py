@@ -8,7 +8,7 @@ import numpy as np
 
 from flockopt.models.trajectory import Reals
 from flockopt.runs.errors import InputError
-from flockopt.runs.files.table import Table
+from flockopt.runs.parsing.table import Table
 from flockopt.runs.tracks.columns import (
     ADVICE,
     AXES,

@@ -3,8 +3,7 @@
 import socket
 from urllib.parse import urlsplit
 
-from flockopt.runs.errors import InputError, RunError, brief
-from flockopt.runs.secrets import without_secrets
+from flockopt.runs.errors import InputError, RunError, brief, without_secrets
 
 _USUAL_PORTS = {"ray": 10001, "http": 80, "https": 443}
 

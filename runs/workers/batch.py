@@ -12,7 +12,7 @@ from flockopt.optim.trials import Genome, Outcome, Request
 from flockopt.runs.errors import RunError, raised
 
 
-class Trials(Protocol):
+class Triable(Protocol):
     """What workers need of a target."""
 
     def trial(self, request: Request, seed: int) -> Outcome: ...
@@ -20,14 +20,14 @@ class Trials(Protocol):
     def describe(self, genome: Genome) -> str: ...
 
 
-def trial_error(target: Trials, genome: Genome, seed: int, what: str) -> RunError:
+def trial_error(target: Triable, genome: Genome, seed: int, what: str) -> RunError:
     return RunError(
         f"The trial of {target.describe(genome) or 'this flock'} with seed {seed} {what}"
     )
 
 
 def run_batch(
-    target: Trials,
+    target: Triable,
     requests: Sequence[Request],
     timeout: float,
     progress: Callable[[int], None] = lambda done: None,

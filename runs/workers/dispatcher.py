@@ -1,7 +1,7 @@
 """The process that holds the Ray connection. `link.py` starts it, and says why it exists.
 
-It receives its orders, answers "ready", and then receives one wave of requests at a time. It ends,
-with everything that it started, as soon as the pipe closes: also when the search was killed.
+It receives a `Briefing`, answers "ready", and then receives one wave of requests at a time. It
+ends, with all that it started, as soon as the pipe closes: also when the search was killed.
 """
 
 import os
@@ -14,26 +14,26 @@ from typing import Any
 
 from flockopt.optim.trials import Request
 from flockopt.runs.errors import FlockoptError, brief
-from flockopt.runs.processes import end_session
+from flockopt.runs.system.processes import end_session
+from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.embedded import start_embedded
 from flockopt.runs.workers.joining import join
-from flockopt.runs.workers.orders import Orders
 
 
 def main(pipe: Connection) -> None:
     os.set_inheritable(pipe.fileno(), False)
-    orders: Orders = pipe.recv()
+    briefing: Briefing = pipe.recv()
     waves: SimpleQueue[Any] = SimpleQueue()
-    listener = threading.Thread(target=_listen, args=(pipe, orders, waves))
+    listener = threading.Thread(target=_listen, args=(pipe, briefing, waves))
     listener.start()
     try:
-        if orders.address is None:
-            start_embedded(orders.workers, orders.folder)
+        if briefing.address is None:
+            start_embedded(briefing.workers, briefing.folder)
         else:
-            join(orders.address, lambda message: pipe.send(("error", message)))
+            join(briefing.address, lambda message: pipe.send(("error", message)))
         from flockopt.runs.workers.scheduler import Scheduler  # Imports Ray, so not any earlier.
 
-        scheduler = Scheduler(orders, pipe.send)
+        scheduler = Scheduler(briefing, pipe.send)
         pipe.send(("ready", scheduler.inspect_cluster()))
         while True:
             scheduler.run([Request(*request) for request in waves.get()])
@@ -45,18 +45,18 @@ def main(pipe: Connection) -> None:
         listener.join()
 
 
-def _listen(pipe: Connection, orders: Orders, waves: SimpleQueue[Any]) -> None:
+def _listen(pipe: Connection, briefing: Briefing, waves: SimpleQueue[Any]) -> None:
     try:
         while True:
             waves.put(pipe.recv())
     except (EOFError, OSError):
         pass
-    if orders.address and (shutdown := getattr(sys.modules.get("ray"), "shutdown", None)):
+    if briefing.address and (shutdown := getattr(sys.modules.get("ray"), "shutdown", None)):
         leaving = threading.Thread(target=shutdown)
         leaving.start()
         leaving.join(1.5)
     end_session(os.getpid())
-    shutil.rmtree(orders.folder, ignore_errors=True)
+    shutil.rmtree(briefing.folder, ignore_errors=True)
     os._exit(0)
 
 

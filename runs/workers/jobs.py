@@ -11,9 +11,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from flockopt.runs.deadline import in_time
-from flockopt.runs.errors import InputError, RunError, brief
-from flockopt.runs.secrets import without_secrets
+from flockopt.runs.errors import InputError, RunError, brief, without_secrets
+from flockopt.runs.system.deadline import in_time
 from flockopt.runs.workers.addresses import check_reachable
 from flockopt.runs.workers.joining import TOKEN_ADVICE, is_about_token, require_cluster_extra
 

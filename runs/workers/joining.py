@@ -8,8 +8,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
-from flockopt.runs.errors import RunError, brief
-from flockopt.runs.secrets import without_secrets
+from flockopt.runs.errors import RunError, brief, without_secrets
 from flockopt.runs.workers.addresses import check_reachable
 
 TOKEN_ADVICE = "Set RAY_AUTH_TOKEN to the cluster's token, which `ray get-auth-token` prints there."

@@ -19,12 +19,11 @@ from pathlib import Path
 from typing import Any
 
 from flockopt.optim.trials import Outcome, Request
-from flockopt.runs.errors import RunError, brief
-from flockopt.runs.processes import end_session, python_environment
-from flockopt.runs.provenance import code_digest
-from flockopt.runs.secrets import redact
-from flockopt.runs.workers.batch import Trials, trial_error
-from flockopt.runs.workers.orders import Orders
+from flockopt.runs.errors import RunError, brief, redact
+from flockopt.runs.system.processes import end_session, python_environment
+from flockopt.runs.system.provenance import code_digest
+from flockopt.runs.workers.batch import Triable, trial_error
+from flockopt.runs.workers.briefing import Briefing
 
 log = logging.getLogger(__name__)
 
@@ -34,7 +33,7 @@ _LONGEST_PARENT = 28
 
 class RayLink:
     def __init__(
-        self, target: Trials, address: str | None, workers: int | None, timeout: float
+        self, target: Triable, address: str | None, workers: int | None, timeout: float
     ) -> None:
         self._target, self._address, self._description = target, address, ""
         self._pipe, theirs = Pipe()
@@ -64,7 +63,7 @@ class RayLink:
             ) from None
         target_bytes = pickle.dumps(target)
         self._send(
-            Orders(address, workers, timeout, str(self._folder), code_digest(), target_bytes)
+            Briefing(address, workers, timeout, str(self._folder), code_digest(), target_bytes)
         )
 
     def wait_until_ready(self) -> str:

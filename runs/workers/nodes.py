@@ -17,7 +17,7 @@ def remote_batch() -> Any:
             return "unfit", problem, ray.get_runtime_context().get_node_id()
 
         try:
-            from flockopt.runs.provenance import code_digest
+            from flockopt.runs.system.provenance import code_digest
 
             if code_digest() != code:
                 return unfit(f"has other flockopt code ({code_digest()}) than the driver ({code})")

@@ -8,10 +8,10 @@ from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from flockopt.optim.trials import Outcome, Request
-from flockopt.runs.progress import progress_lines
-from flockopt.runs.settings import Placement
+from flockopt.runs.settings.config import Placement
+from flockopt.runs.system.progress import progress_lines
 from flockopt.runs.workers.addresses import cluster_address
-from flockopt.runs.workers.batch import Trials, run_batch
+from flockopt.runs.workers.batch import Triable, run_batch
 from flockopt.runs.workers.link import RayLink
 
 log = logging.getLogger(__name__)
@@ -21,7 +21,7 @@ _RAY_SECONDS = 5
 
 
 class Pool:
-    def __init__(self, target: Trials, timeout: float, link: RayLink | None) -> None:
+    def __init__(self, target: Triable, timeout: float, link: RayLink | None) -> None:
         self._target, self._timeout, self._link = target, timeout, link
 
     def wait_until_ready(self) -> str:
@@ -38,7 +38,7 @@ class Pool:
 
 
 @contextmanager
-def open_pool(target: Trials, placement: Placement, may_be_small: bool = False) -> Iterator[Pool]:
+def open_pool(target: Triable, placement: Placement, may_be_small: bool = False) -> Iterator[Pool]:
     """Ray starts in the background, so the caller can do other work until it needs trials.
 
     Work that `may_be_small` goes without Ray if it is, unless the user has said where to run it.
@@ -64,7 +64,7 @@ def open_pool(target: Trials, placement: Placement, may_be_small: bool = False) 
 class _Unhurried(Pool):
     """Runs trials in this process, until a wave comes that would repay starting Ray."""
 
-    def __init__(self, target: Trials, timeout: float, start_ray: Callable[[], RayLink]) -> None:
+    def __init__(self, target: Triable, timeout: float, start_ray: Callable[[], RayLink]) -> None:
         super().__init__(target, timeout, None)
         self._start_ray = start_ray
         self._timed, self._seconds = 0, 0.0

@@ -9,10 +9,9 @@ import ray
 from ray import exceptions
 
 from flockopt.optim.trials import Request
-from flockopt.runs.errors import RunError, brief
-from flockopt.runs.secrets import without_secrets
+from flockopt.runs.errors import RunError, brief, without_secrets
+from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
-from flockopt.runs.workers.orders import Orders
 from flockopt.runs.workers.tasks import Backlog, Task
 
 _MOST_LOSSES = 5
@@ -23,8 +22,8 @@ _INSTALL = "Install the same flockopt on every node."
 
 
 class Scheduler:
-    def __init__(self, orders: Orders, send: Callable[[tuple[Any, ...]], None]) -> None:
-        self._orders, self._send = orders, send
+    def __init__(self, briefing: Briefing, send: Callable[[tuple[Any, ...]], None]) -> None:
+        self._briefing, self._send = briefing, send
         self._remote = remote_batch()
         self._unfit: set[str] = set()
         self._nodes = working_nodes()
@@ -34,15 +33,15 @@ class Scheduler:
     @property
     def _cores(self) -> int:
         cores = sum(cores for node, (_, cores) in self._nodes.items() if node not in self._unfit)
-        return min(cores, self._orders.workers or cores)
+        return min(cores, self._briefing.workers or cores)
 
     def inspect_cluster(self) -> str:
         """Refuse a cluster that cannot do the work. Otherwise say what it is."""
         workers = f"{self._cores} worker{'s' * (self._cores != 1)}"
-        if self._orders.address is None:
+        if self._briefing.address is None:
             return f"on an embedded Ray with {workers}"
         self._require_cpus()
-        code = self._orders.code
+        code = self._briefing.code
         checks = [self._remote.options(**on_node(node)).remote(code) for node in self._nodes]
         # A node that is slow to answer, or dies now, is checked by its first real task.
         answered, _ = ray.wait(checks, num_returns=len(checks), timeout=10)
@@ -58,7 +57,7 @@ class Scheduler:
 
     @property
     def _name(self) -> str:
-        return f"Ray at {without_secrets(str(self._orders.address))}"
+        return f"Ray at {without_secrets(str(self._briefing.address))}"
 
     def _require_cpus(self) -> None:
         if not self._nodes:
@@ -72,7 +71,7 @@ class Scheduler:
         backlog = Backlog(requests)
         flying: dict[Any, Task] = {}
         longest = max((request.length for request in requests), default=1)
-        patience = self._orders.trial_timeout * longest + _START_SECONDS
+        patience = self._briefing.trial_timeout * longest + _START_SECONDS
         heard = time.monotonic()
         while backlog or flying:
             self._look_at_nodes()
@@ -94,15 +93,15 @@ class Scheduler:
 
     def _most_in_flight(self) -> int:
         """A second task for each core hides the round trip, unless the user set a limit."""
-        if self._orders.address and self._orders.workers:
-            return self._orders.workers
+        if self._briefing.address and self._briefing.workers:
+            return self._briefing.workers
         return max(1, 2 * self._cores)
 
     def _submit(self, task: Task) -> Any:
         remote = self._remote.options(**avoiding(self._unfit)) if self._unfit else self._remote
-        orders = self._orders
+        briefing = self._briefing
         requests = pickle.dumps(task.requests)
-        return remote.remote(orders.code, orders.target, orders.trial_timeout, requests)
+        return remote.remote(briefing.code, briefing.target, briefing.trial_timeout, requests)
 
     def _wait(self, references: list[Any]) -> list[Any]:
         """Each wait costs time for every task in flight, so among many, wait for several."""
@@ -155,7 +154,7 @@ class Scheduler:
             self._send(("warning", f"Node {name} {problem}, so it gets no trials. {_INSTALL}"))
 
     def _look_at_nodes(self) -> None:
-        if self._orders.address and time.monotonic() - self._looked > _LOOK_SECONDS:
+        if self._briefing.address and time.monotonic() - self._looked > _LOOK_SECONDS:
             before = self._cores
             self._nodes, self._looked = working_nodes(), time.monotonic()
             if self._trial_seconds is None:  # Ray takes a while to notice that a node has died.

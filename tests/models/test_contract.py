@@ -13,7 +13,7 @@ from flockopt.models.plane import flight as plane_flight
 from flockopt.models.registry import MODELS
 from flockopt.models.trajectory import joined
 from flockopt.optim.trials import Request
-from flockopt.runs.planning import load_config
+from flockopt.runs.config.planning import load_config
 
 from support.commands import TESTS
 

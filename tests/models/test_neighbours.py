@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from flockopt.models import candidates
 from flockopt.models.boids import flight, skin
 from flockopt.models.candidates import everyone, relist
-from flockopt.models.lanes import WIDTH, count_from, padded
+from flockopt.models.intrinsics import WIDTH
+from flockopt.models.lanes import count_from, padded
 from flockopt.models.neighbours import new_ranking, rank_block
 from flockopt.models.plane import pigeon
 from flockopt.models.tree import new_tree

@@ -6,7 +6,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from flockopt.runs.processes import end_session
+from flockopt.runs.system.processes import end_session
 from flockopt.runs.workers.embedded import confine_ray
 
 

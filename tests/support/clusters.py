@@ -12,7 +12,7 @@ from types import SimpleNamespace
 
 import psutil
 
-from flockopt.runs.processes import end_session
+from flockopt.runs.system.processes import end_session
 
 from support.commands import TESTS, require, unavailable, wait_for
 

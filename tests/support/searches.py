@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flockopt.runs.tracking.store import Store
+from flockopt.runs.mlflow_log.store import Store
 
 from support.commands import TESTS
 

@@ -5,8 +5,8 @@ import sys
 from contextlib import suppress
 from http.client import HTTPConnection
 
-from flockopt.runs.processes import end_session
-from flockopt.runs.tracking.store import QUIET
+from flockopt.runs.mlflow_log.store import QUIET
+from flockopt.runs.system.processes import end_session
 
 from support.commands import wait_for
 

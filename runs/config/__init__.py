@@ -1,0 +1,1 @@
+"""From files, `--set` and options to checked settings and a target."""

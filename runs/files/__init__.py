@@ -1,1 +1,0 @@
-"""What flockopt reads and saves."""

@@ -1,0 +1,38 @@
+"""Tying a run folder to its MLflow run."""
+
+import getpass
+import logging
+from contextlib import suppress
+
+from flockopt.runs.errors import InputError
+from flockopt.runs.mlflow_log.store import Store
+from flockopt.runs.settings.search import LIMITS
+from flockopt.runs.storage.folder import RunFile, RunFolder
+
+log = logging.getLogger(__name__)
+
+_KEY_TAG = "flockopt.key"
+
+
+def register(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, dict[str, int]]:
+    """Find or make the MLflow run. Return its id, and the limits that it is known to have."""
+    found = store.find_run(run.mlflow_run_id) if run.mlflow_run_id else None
+    if found is None:
+        if run.mlflow_run_id:
+            log.warning("MLflow at %s lacks this run, so it gets a full copy.", store.shown)
+        experiment = store.experiment_id(run.experiment)
+        # A driver may have died between making the MLflow run and saving its id.
+        earlier = store.client.search_runs([experiment], f"tags.`{_KEY_TAG}` = '{run.key}'")
+        tags = {_KEY_TAG: run.key, "mlflow.source.name": "flockopt"}
+        tags |= {f"version.{name}": version for name, version in run.versions.items()}
+        with suppress(KeyError, OSError):  # A container's user may have no name.
+            tags["mlflow.user"] = getpass.getuser()
+        name = folder.path.name[:200]
+        found = earlier[0] if earlier else store.client.create_run(experiment, None, tags, name)
+    if found.info.lifecycle_stage == "deleted":
+        raise InputError(
+            f"The MLflow run {found.info.run_id} has been deleted. Restore it in the UI, or give "
+            "another --tracking-uri to make a new copy."
+        )
+    known = {name: int(value) for name, value in found.data.tags.items() if name in LIMITS}
+    return str(found.info.run_id), known

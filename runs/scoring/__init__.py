@@ -1,0 +1,1 @@
+"""From trials' outcomes to typed results."""

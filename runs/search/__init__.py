@@ -1,0 +1,1 @@
+"""Driving a search or a sweep to its end."""

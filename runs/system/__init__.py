@@ -1,0 +1,1 @@
+"""Processes, deadlines, the environment, atomic writes and addresses with secrets."""

@@ -1,0 +1,64 @@
+from pathlib import Path
+
+import pytest
+
+from flockopt import runs
+from flockopt.runs.config.planning import load_config
+from flockopt.runs.report.text import scores as text
+
+SMALL = {"birds": 60, "box": 4, "settle": 60}
+
+
+def test_a_fit_recovers_a_known_noise_and_needs_its_files_no_longer(store):
+    runs.simulate(model="vicsek", set=SMALL | {"noise": 2.5, "observe": 1500}, out="seen.npz")
+    seen = runs.measure("seen.npz")
+    changes = SMALL | {
+        "match": "polarisation",
+        "observe": 100,
+        "report_trials": 100,
+        "report": False,
+    }
+    result = runs.optimize(
+        model="vicsek", data=["seen.npz"], set=changes, generations=15, serial=True
+    )
+    goal, interval = result["objective"]["match"]["polarisation"], seen["intervals"]["polarisation"]
+    assert goal == {"value": seen["measures"]["polarisation"], "error": interval["error"]}
+    assert interval["low"] < result["measures"]["polarisation"]["mean"] < interval["high"]
+    assert result["weights"]["noise"] == pytest.approx(2.5, abs=0.1)
+    assert "It matches" in text.search(result)
+
+    Path("seen.npz").unlink()
+    assert runs.evaluate(result["run_dir"], serial=True)["reproduced"]
+    wrong = runs.evaluate(result["run_dir"], set={"noise": 1}, report="r", trials=9, serial=True)
+    assert "It does NOT match its goals: polarisation is off by +0.2" in text.evaluation(wrong)
+    assert Path("r/figures/fit.png").exists()
+
+
+def test_lengths_are_converted_to_the_models():
+    runs.simulate(model="topological", set={"birds": 20}, out="f.csv")
+    goals = [
+        load_config(
+            None, {"match": "speed", "data.files": "f.csv", "length_unit": unit}, {}
+        ).target.objective.goals[0]
+        for unit in ("m", "cm")
+    ]
+    assert (goals[1].value, goals[1].error) == pytest.approx(
+        (goals[0].value / 100, goals[0].error / 100)
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"match": "speed", "model": "vicsek"}, "tracks are 3D and the model is 2D"),
+        ({"match": "rotation", "frame_interval": 0.2}, "depends on the time between frames"),
+        ({"match": "closest_approach"}, "with no uncertainty"),
+        ({"match": "speed", "length_unit": "px"}, "Set data.scale"),
+        ({"match": "speed", "data.files": []}, "No value is given for speed"),
+        ({}, "nothing to match"),
+    ],
+)
+def test_a_fit_that_would_mislead_is_refused(changes, message):
+    runs.simulate(set={"birds": 20}, out="f.csv")
+    with pytest.raises(runs.InputError, match=message):
+        load_config(None, {"data.files": "f.csv"} | changes, {})

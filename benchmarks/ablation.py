@@ -8,7 +8,8 @@ from unittest.mock import patch
 
 from flockopt.optim.heat import Heat
 from flockopt.optim.race import Plan, Race
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 from flockopt.runs.targets.problem import build_problem
 
 from judging import cell, finalists_of, judge, runner
@@ -20,8 +21,8 @@ PARTS = ("nothing", *PLANS, "logarithms", "common seeds", "racing")
 
 def contest(entry):
     part, model, seed = entry
-    settings, _, target = load_config(
-        None, None, {"model": model, "algorithm": "race", "seed": seed}
+    settings, _, target = plan_search(
+        Given(flags={"model": model, "algorithm": "race", "seed": seed})
     )
     problem, run, race = build_problem(settings, target), runner(target), Heat.race
     problem = replace(problem, weights=()) if part == "logarithms" else problem

@@ -10,7 +10,8 @@ import sys
 from multiprocessing import Pool
 from pathlib import Path
 
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 from flockopt.runs.targets.problem import build_strategy
 
 from judging import cell, finalists_of, judge, runner
@@ -24,7 +25,7 @@ SAVED = Path(__file__).parents[1] / "build" / "contest.jsonl"
 
 def ours(model, algorithm, seed, budget, run):
     flags = {"model": model, "algorithm": algorithm, "seed": seed, "search.budget": budget}
-    settings, _, target = load_config(None, None, flags)
+    settings, _, target = plan_search(Given(flags=flags))
     return finalists_of(build_strategy(settings, target), run)
 
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from flockopt.optim.trials import Outcome, Request
-from flockopt.runs.api import searching as search
+from flockopt.runs.api import optimize as search
 from flockopt.runs.storage.folder import RunFolder, read_run
 from flockopt.runs.system.provenance import code_digest
 from flockopt.runs.workers.briefing import Briefing

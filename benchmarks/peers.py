@@ -36,14 +36,14 @@ class Simulator:
 
     def __init__(self, target, seed):
         bounded = tuple(Objective("maximise", (each.measure,)) for each in target.constraints)
-        self.target = replace(target, objective=replace(target.objective, others=bounded))
+        self.target = replace(target, objectives=(target.objective, *bounded))
         self.seed, self.dimensions = seed, len(target.genes)
         self.spent, self.history = 0, []
 
     def genome(self, point):
         return tuple(
             gene.nearest(gene.low * (gene.high / gene.low) ** x)
-            if gene.name in self.target.rules.weights
+            if gene.name in self.target.model.weights
             else gene.at(x)
             for gene, x in zip(self.target.genes, map(float, point), strict=True)
         )

@@ -56,22 +56,28 @@ class Watched:
 def optimize():
     import wall
 
-    from flockopt.runs import cli, driver, results, search
+    from flockopt.runs import cli
+    from flockopt.runs.api import optimize as api
+    from flockopt.runs.mlflow_log import store
+    from flockopt.runs.mlflow_log.mirror import Mirror
+    from flockopt.runs.search import outputs
+    from flockopt.runs.system.environment import Lent
     from flockopt.runs.workers.pool import Pool, open_pool
 
     note("imports", time.time() - float(os.environ["STARTED"]))
-    search.open_pool = lambda target, placement: open_pool(wall.Watched(target), placement)
+    api.open_pool = lambda target, placement: open_pool(wall.Watched(target), placement)
     watch(Pool, "wait_until_ready", "Ray's start")
     watch(Pool, "run", "waves")
     for owner, name in (
-        (search.Store, "__init__"),
-        (search.Store, "experiment_id"),
-        (driver.Mirror, "start"),
-        (driver.Mirror, "close"),
+        (Lent, "__enter__"),  # This imports MLflow.
+        (store.Store, "__init__"),
+        (store.Store, "experiment_id"),
+        (Mirror, "start"),
+        (Mirror, "close"),
     ):
         watch(owner, name, "MLflow")
-    watch(results, "write_results", "report")
-    watch(results, "write_page", "report")
+    watch(outputs, "write_tables", "report")
+    watch(outputs, "write_pictures", "report")
     sys.argv[1] = "optimize"
     cli.main()
 

@@ -3,7 +3,8 @@
 import time
 from contextlib import ExitStack
 
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 from flockopt.runs.settings.config import Placement
 from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.workers.pool import open_pool
@@ -15,7 +16,7 @@ GENERATIONS = 12
 
 
 def main():
-    target, settings = default_target("metric"), load_config(None, None, {})[0]
+    target, settings = default_target("metric"), plan_search(Given())[0]
     strategy = build_strategy(settings, target)
     seconds, trials = dict.fromkeys(PLACES, 0.0), 0
     with ExitStack() as stack:

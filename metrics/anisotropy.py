@@ -4,13 +4,15 @@ The measure is from Ballerini et al., as Makiguchi & Inoue give it in their sect
 that removes border bias is from their appendix B.2.
 """
 
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.metrics.eigen import diagonalise
-from flockopt.metrics.measure import Measure, at_once
+from flockopt.metrics.measure import Measure, Orders, at_once
 from flockopt.metrics.nearby import present
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.parameters import Parameter, Values
@@ -46,16 +48,6 @@ def anisotropy(flock: Trajectory, orders: int, border: str) -> Anisotropy:
         _measure(flock.positions, flock.velocities, in_sphere, box, tree, found)
         flock.memo[anisotropy, border] = found
     return found
-
-
-def gamma_of_order(order: int) -> Measure:
-    return Measure(
-        name=f"gamma_{order}",
-        help=f"γ({order})",
-        take=lambda flock, values: _series(flock, values, order),
-        parameters=_PARAMETERS,
-        looks_back=at_once,
-    )
 
 
 def _series(flock: Trajectory, values: Values, order: int) -> Reals:
@@ -193,19 +185,47 @@ def _gamma(matrix: Reals, velocity: Reals) -> float:
     return along * along / _dot(velocity, velocity)
 
 
-MEASURES = (
-    Measure(
-        name="gamma",
-        help="γ-anisotropy; gamma_2, gamma_3 and so on name other orders",
-        take=lambda flock, values: _series(flock, values, values["order"]),
-        parameters=_PARAMETERS,
-        looks_back=at_once,
-    ),
-    Measure(
-        name="birds_used",
-        help="Number of birds behind gamma",
-        take=_birds_used,
-        parameters=_PARAMETERS,
-        looks_back=at_once,
-    ),
+@cache
+def _gamma_of_order(order: int) -> Measure:
+    return replace(
+        GAMMA,
+        name=f"gamma_{order}",
+        help=f"γ({order})",
+        take=lambda flock, values: _series(flock, values, order),
+        orders=replace(_ORDERS, fixed=order),
+    )
+
+
+# In a recording, the frames with enough birds are no fair sample of the rest if they are few.
+_LEAST_COVERAGE = 0.5
+
+BIRDS_USED = Measure(
+    name="birds_used",
+    help="Number of birds behind gamma",
+    take=_birds_used,
+    parameters=_PARAMETERS,
+    looks_back=at_once,
+    low=0,
+    least_coverage=_LEAST_COVERAGE,
 )
+_ORDERS = Orders(
+    member=_gamma_of_order,
+    highest=MOST_ORDER,
+    birds_used=BIRDS_USED,
+    isotropic=lambda space: 1 / space.dimensions,
+)
+GAMMA = Measure(
+    name="gamma",
+    help="γ-anisotropy; gamma_2, gamma_3 and so on name other orders",
+    take=lambda flock, values: _series(flock, values, values["order"]),
+    parameters=_PARAMETERS,
+    looks_back=at_once,
+    low=0,
+    high=1,
+    label="γ({n})",
+    cure=f"γ needs {FEWEST_BIRDS} birds in the sphere: use more birds, or --set border=none.",
+    orders=_ORDERS,
+    least_coverage=_LEAST_COVERAGE,
+    is_swept_whole=True,
+)
+MEASURES = (GAMMA, BIRDS_USED)

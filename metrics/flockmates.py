@@ -121,6 +121,8 @@ MEASURES = (
         take=lambda flock, values: over_birds(group_alignments(flock, _size(flock, values))),
         parameters=[_SIZE],
         looks_back=at_once,
+        low=0,
+        high=1,
     ),
     Measure(
         name="group_rotation",
@@ -129,6 +131,8 @@ MEASURES = (
         take=lambda flock, values: over_birds(np.abs(_rotations(flock, values))),
         parameters=[_SIZE, _WINDOW],
         looks_back=lambda values: values["turn_window"],
+        low=0,
+        high=1,
     ),
     Measure(
         name="directional_correlation",
@@ -136,6 +140,8 @@ MEASURES = (
         take=_correlation,
         parameters=[_SIZE],
         looks_back=at_once,
+        low=-1,
+        high=1,
     ),
     Measure(
         name="flockmate_distance",
@@ -144,6 +150,7 @@ MEASURES = (
         take=_flockmate_distance,
         parameters=[_SIZE],
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="emergence",
@@ -153,5 +160,8 @@ MEASURES = (
         parameters=[_SIZE, _WINDOW, _LAG],
         refusal=lambda space: "its phases are those of a plane" if space.dimensions != 2 else None,
         looks_back=lambda values: values["turn_window"] + values["switch_lag"],
+        low=0,
+        high=1,
+        counts_frames=True,
     ),
 )

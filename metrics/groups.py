@@ -9,8 +9,9 @@ from flockopt.metrics.arrays import quantile_over_birds
 from flockopt.metrics.measure import Measure, at_once, remembered
 from flockopt.metrics.nearby import present
 from flockopt.metrics.spacing import nearest_distances
+from flockopt.models.intrinsics import WIDTH
 from flockopt.models.jit import borrowed, helper, kernel
-from flockopt.models.lanes import WIDTH, any_lane, load, store, where
+from flockopt.models.lanes import any_lane, load, store, where
 from flockopt.models.parameters import Parameter, Values
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, new_tree, plant, reaches, squared_distance
@@ -132,6 +133,7 @@ MEASURES = (
         take=lambda flock, values: _groups(flock, values)[:, 0],
         parameters=_GROUPING,
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="largest_group",
@@ -139,5 +141,7 @@ MEASURES = (
         take=lambda flock, values: _groups(flock, values)[:, 1],
         parameters=_GROUPING,
         looks_back=at_once,
+        low=0,
+        high=1,
     ),
 )

@@ -1,7 +1,7 @@
-"""What every measure provides, and how measures are taken from a flight."""
+"""What every measure provides."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
@@ -9,10 +9,14 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from flockopt.models.parameters import Parameter, Values
-from flockopt.models.trajectory import Reals, Space, Trajectory, joined
+from flockopt.models.trajectory import Reals, Space, Trajectory
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+
+# A flight whose measure is missing in more frames than this is not described by the rest.
+_LEAST_SHARE = 0.5
 
 
 def mean(series: Reals) -> float:
@@ -20,11 +24,43 @@ def mean(series: Reals) -> float:
 
 
 def at_once(values: Values) -> int:
+    """For `looks_back`: a frame's value needs no earlier frame."""
     return 0
 
 
 @dataclass(frozen=True, kw_only=True)
+class Orders:
+    """What a measure adds if it can be taken for the first, second or n-th nearest neighbour.
+
+    Such a measure, say `gamma`, takes its n from the parameter `order`, while `gamma_2` has its
+    own. Results give all n up to the parameter `max_order`.
+    """
+
+    #: Gives the measure of one n, from 1 to `highest`.
+    member: Callable[[int], "Measure"]
+    highest: int
+    #: The measure that counts the birds behind a value.
+    birds_used: "Measure"
+    #: The value if neighbours are in no direction more often than in another.
+    isotropic: Callable[[Space], float]
+    #: A member's own n.
+    fixed: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Measure:
+    """A number that describes a flock. With it comes all that results need to know about it.
+
+    Example:
+        height = Measure(
+            name="height",
+            help="Mean height above the ground",
+            take=lambda flock, values: flock.positions[..., 2].mean(axis=1),
+            unit="{length}",
+            low=0,
+        )
+    """
+
     name: str
     help: str
     #: Gives a row for each frame, with NaN where there is none; or one number; or None.
@@ -38,13 +74,44 @@ class Measure:
     refusal: Callable[[Space], str | None] = lambda space: None
     #: How many earlier frames a row depends on. Without this, `take` gets a flight whole.
     looks_back: Callable[[Values], int] | None = None
+    #: The values that it can have. No interval reaches beyond them.
+    low: float | None = None
+    high: float | None = None
+    #: What tables and figures call it as a score, if not its name. {n} stands for its order.
+    label: str = ""
+    #: What to change if trials give it no value.
+    cure: str = ""
+
+    # The rest is for the built-in measures.
+    orders: Orders | None = None
+    #: The share of a recording's frames that it needs. A simulated flight always needs half.
+    least_coverage: float = 0.0
+    #: Whether it depends on the time between frames, although its unit does not show that.
+    counts_frames: bool = False
+    #: Whether a sweep's ν runs from `low` to `high`, and not just over the scores that occur.
+    is_swept_whole: bool = False
+
+    def order_in(self, values: Values) -> int | None:
+        """Its n. None if it has no orders, or `values` leaves that open."""
+        if self.orders is None:
+            return None
+        return self.orders.fixed or values.get("order")
+
+    def label_in(self, values: Values) -> str:
+        return (self.label or self.name).replace("{n}", str(self.order_in(values) or "n"))
+
+    def members(self, values: Values) -> list["Measure"]:
+        """The measure for each n that results give, if it has orders."""
+        if self.orders is None:
+            return []
+        return [self.orders.member(n) for n in range(1, values["max_order"] + 1)]
 
     def unit_in(self, space: Space) -> str:
         if "{length}" in self.unit and not space.length_unit:
             return ""
         return self.unit.replace("{length}", space.length_unit).replace("{time}", space.time_unit)
 
-    def value(self, series: Reals | None, least_share: float = 0.5) -> float | None:
+    def value(self, series: Reals | None, least_share: float = _LEAST_SHARE) -> float | None:
         """The summary, or None if less than this share of the frames could be measured."""
         if series is None:
             return None
@@ -67,30 +134,6 @@ def measured(series: Reals) -> Reals:
     """The rows without NaN."""
     kept: Reals = series[~np.isnan(series).reshape(len(series), -1).any(axis=1)]
     return kept
-
-
-def take_series(
-    measures: Sequence[Measure], pieces: Iterable[Trajectory], values: Values
-) -> dict[str, Reals | None]:
-    """Each measure's rows for a whole flight, of which only one piece is held at a time."""
-    depths = [measure.looks_back(values) for measure in measures if measure.looks_back]
-    if len(depths) < len(measures):
-        flight = joined(pieces)
-        taken = {measure.name: measure.take(flight, values) for measure in measures}
-        return {name: x if x is None else np.asarray(x, np.float64) for name, x in taken.items()}
-    rows: dict[str, list[Reals]] = {measure.name: [] for measure in measures}
-    deepest = max(depths, default=0)
-    tail: list[Trajectory] = []
-    for piece in pieces:
-        # A large flock's pieces are short, so no measure may pay for another's long look back.
-        windows = {
-            depth: joined([tail[0].frames(slice(-depth, None)), piece]) if tail and depth else piece
-            for depth in {deepest, *depths}
-        }
-        for measure, depth in zip(measures, depths, strict=True):
-            rows[measure.name].append(measure.take(windows[depth], values)[-len(piece.times) :])
-        tail = [windows[deepest].frames(slice(-deepest, None))] if deepest else []
-    return {name: np.concatenate(parts) for name, parts in rows.items()}
 
 
 def remembered(

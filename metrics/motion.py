@@ -94,6 +94,8 @@ MEASURES = (
         help="Length of the mean heading: v_a, or the flock's alignment",
         take=lambda flock, values: polarisation(flock),
         looks_back=at_once,
+        low=0,
+        high=1,
     ),
     Measure(
         name="susceptibility",
@@ -101,6 +103,7 @@ MEASURES = (
         take=_order_and_size,
         summary=lambda rows: rows[:, 1].mean() * rows[:, 0].var(),
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="speed",
@@ -108,6 +111,7 @@ MEASURES = (
         unit="{length}/{time}",
         take=lambda flock, values: over_birds(speeds(flock)),
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="v_m",
@@ -115,6 +119,7 @@ MEASURES = (
         unit="{length}/{time}",
         take=lambda flock, values: length(over_birds(velocities(flock))),
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="omega_m",
@@ -123,6 +128,8 @@ MEASURES = (
         take=_angular_speed,
         refusal=needs_open_space,
         looks_back=_one_frame,
+        low=0,
+        high=math.pi,
     ),
     Measure(
         name="rotation",
@@ -130,6 +137,8 @@ MEASURES = (
         unit="1/frame",
         take=lambda flock, values: over_birds(turning(flock)),
         looks_back=_one_frame,
+        low=-1,
+        high=1,
     ),
     Measure(
         name="turning_radius",
@@ -138,6 +147,7 @@ MEASURES = (
         take=lambda flock, values: _finite(quantile_over_birds(_radii(flock), 0.5)),
         summary=np.median,
         looks_back=_one_frame,
+        low=0,
     ),
     Measure(
         name="turning_spread",
@@ -145,6 +155,7 @@ MEASURES = (
         take=_radius_spread,
         summary=np.median,
         looks_back=_one_frame,
+        low=0,
     ),
     Measure(
         name="scout_following",
@@ -153,5 +164,6 @@ MEASURES = (
         take=_following,
         refusal=lambda space: None if space.scouts else "no scouts pull it one way",
         looks_back=at_once,
+        low=-math.inf,
     ),
 )

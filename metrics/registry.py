@@ -5,18 +5,20 @@ import re
 from flockopt.metrics import anisotropy, flockmates, groups, motion, spacing
 from flockopt.metrics.measure import Measure
 
-MEASURES = {
+MEASURES: dict[str, Measure] = {
     measure.name: measure
     for module in (anisotropy, motion, spacing, groups, flockmates)
     for measure in module.MEASURES
 }
 
 
-def order_of(name: str) -> int:
-    """The n of a name like gamma_2, and otherwise 0."""
-    found = re.fullmatch("gamma_([1-9][0-9]{0,3})", name)
-    return int(found[1]) if found and int(found[1]) <= anisotropy.MOST_ORDER else 0
-
-
 def built_in(name: str) -> Measure | None:
-    return anisotropy.gamma_of_order(order) if (order := order_of(name)) else MEASURES.get(name)
+    """One of `MEASURES`, or one of their orders, which are named like gamma_2."""
+    if name in MEASURES:
+        return MEASURES[name]
+    numbered = re.fullmatch("(.+)_([1-9][0-9]{0,8})", name)
+    if numbered and numbered[1] in MEASURES:
+        orders, n = MEASURES[numbered[1]].orders, int(numbered[2])
+        if orders and n <= orders.highest:
+            return orders.member(n)
+    return None

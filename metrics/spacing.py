@@ -54,6 +54,7 @@ MEASURES = (
         unit="{length}",
         take=lambda flock, values: over_birds(nearest_distances(flock)),
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="closest_approach",
@@ -62,6 +63,7 @@ MEASURES = (
         take=_closest,
         summary=np.min,
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="flock_radius",
@@ -70,6 +72,7 @@ MEASURES = (
         take=lambda flock, values: np.sqrt(over_birds(dot(offsets(flock), offsets(flock)))),
         refusal=needs_open_space,
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="stray",
@@ -78,6 +81,7 @@ MEASURES = (
         summary=np.max,
         refusal=_needs_start_radius,
         looks_back=at_once,
+        low=0,
     ),
     Measure(
         name="centre_x",
@@ -86,5 +90,6 @@ MEASURES = (
         take=lambda flock, values: over_birds(flock.positions[..., 0]),
         refusal=needs_open_space,
         looks_back=at_once,
+        low=-math.inf,
     ),
 )

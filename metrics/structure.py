@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from flockopt.metrics.anisotropy import anisotropy, inside_sphere
 from flockopt.metrics.arrays import divide, offsets, over_birds, velocities
 from flockopt.metrics.nearby import neighbours
+from flockopt.models.intrinsics import WIDTH
 from flockopt.models.jit import kernel
-from flockopt.models.lanes import WIDTH, load, minimum, padded, store
+from flockopt.models.lanes import load, minimum, padded, store
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, leaves_within, new_tree, plant, squared_distance
 from flockopt.models.vectors import load_vector

@@ -1,13 +1,10 @@
 """The record of a search, one generation at a time."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from operator import attrgetter
 from statistics import fmean
-from typing import Any, Literal
-
-from deap import tools
+from typing import Any, Literal, NamedTuple
 
 from flockopt.optim.trials import Genome
 
@@ -38,6 +35,10 @@ class Evaluation:
     #: Its usual and its endurance trials, where that is not simply the setting `trials`.
     trials: tuple[int, int] | None = None
     others: tuple[float, ...] = ()
+
+    @property
+    def is_too_fit(self) -> bool:
+        return self.verdict == "rejected" and not self.violations
 
     @property
     def causes(self) -> list[str]:
@@ -72,25 +73,15 @@ def count_rejections(evaluations: Iterable[Evaluation]) -> Counter[str]:
     return Counter(cause for evaluation in evaluations for cause in evaluation.causes)
 
 
-def fitness_statistics(generation: Generation) -> dict[str, float]:
-    """The least fit, the mean and the fittest."""
-    statistics = tools.Statistics(attrgetter("fitness"))
-    statistics.register("least", min if generation.sign > 0 else max)
-    statistics.register("mean", fmean)
-    statistics.register("best", max if generation.sign > 0 else min)
-    return dict(statistics.compile(generation.population))
+class Fitnesses(NamedTuple):
+    """Of a population. The least fit has the highest number if the score is minimised."""
+
+    least: float
+    mean: float
+    best: float
 
 
-def logbook(
-    generations: Iterable[Generation], named: Callable[[Genome], Mapping[str, float]]
-) -> Any:
-    """A DEAP logbook with a row for each generation, small enough to keep for any search."""
-    book = tools.Logbook()
-    for generation in generations:
-        book.record(
-            generation=generation.index,
-            genes=tuple(named(generation.best.genome).values()),
-            trials=generation.trials,
-            **fitness_statistics(generation),
-        )
-    return book
+def fitness_statistics(generation: Generation) -> Fitnesses:
+    fitnesses = [member.fitness for member in generation.population]
+    least = min(fitnesses) if generation.sign > 0 else max(fitnesses)
+    return Fitnesses(least, fmean(fitnesses), generation.best.fitness)

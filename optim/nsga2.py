@@ -10,6 +10,7 @@ from random import Random
 import numpy as np
 from deap import tools
 
+from flockopt.optim.algorithm import Algorithm
 from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.heat import Entrant, Heat, Past
 from flockopt.optim.history import Generation, Member
@@ -17,9 +18,11 @@ from flockopt.optim.pareto import Individual, select
 from flockopt.optim.strategy import Problem, Strategy, Waves, drawing_from
 from flockopt.optim.trials import Genome
 
-# The paper's settings for real genes.
-_CROSSING, _ETA = 0.9, 20.0
-_PROOF = 4
+# Deb et al.'s settings for real genes: the chance of a crossover, and the distribution index.
+_CROSSOVER_CHANCE = 0.9
+_ETA = 20.0
+# A child has to keep its place through this many times the usual trials.
+_PROOF_FACTOR = 4
 
 
 class Nsga2(Strategy):
@@ -36,37 +39,44 @@ class Nsga2(Strategy):
 
     def _next_generation(self) -> Waves[Generation]:
         heat, seed = Heat(self), self.problem.operator_seed(self.next_index)
-        if self.last is None:
-            given = [self.problem.start] if self.problem.start else []
-            spread = self._coordinates.spread(2 * self._population - len(given), seed)
-            pool = [Entrant("initial", genome) for genome in dict.fromkeys([*given, *spread])]
-        else:
-            pool = [
-                Entrant("parent", m.genome, past=Past(*counts, (m.fitness, *m.others)))
-                for m, counts in zip(self.last.population, self._counts(self.last), strict=True)
-            ]
-            known = {each.genome for each in pool}
-            children = dict.fromkeys(self._children(self.last.population, Random(seed)))
-            pool += [Entrant("child", genome) for genome in children if genome not in known]
+        pool = self._parents_and_children(self.last, seed) if self.last else self._first_pool(seed)
         yield from heat.run(pool, self._trials)
 
         def survivors() -> list[Entrant]:
-            hopeful = heat.hopeful([each for each in pool if each.scores])
-            chosen = select([e.scores for e in hopeful], self.problem.signs, self._population)
-            return [hopeful[each.place] for each in chosen] or heat.ranked(pool)[: self._population]
+            hopeful = heat.hopeful([entrant for entrant in pool if entrant.scores])
+            scores = [entrant.scores for entrant in hopeful]
+            selected = [
+                hopeful[each.place] for each in select(scores, self.problem.signs, self._population)
+            ]
+            return selected or heat.ranked(pool)[: self._population]
 
-        proof, before = _PROOF * self._trials, -1
-        while heat.spent > before:
-            before = heat.spent
+        # More trials can unseat a survivor, whose successor then needs its own.
+        while True:
+            spent_before = heat.spent
             chosen = yield from heat.endure(survivors)
-            yield from heat.run([e for e in heat.hopeful(chosen) if not e.past.trials], proof)
-        counts = [[list(each.genome), *each.so_far[:2]] for each in chosen]
+            newcomers = [entrant for entrant in heat.hopeful(chosen) if not entrant.past.trials]
+            yield from heat.run(newcomers, _PROOF_FACTOR * self._trials)
+            if heat.spent == spent_before:
+                break
+        counts = [[list(each.genome), each.so_far.trials, each.so_far.violating] for each in chosen]
         return heat.generation(chosen, {"counts": counts})
 
-    def _counts(self, last: Generation) -> list[tuple[int, int]]:
-        """Each parent's trials so far, and how many of them violated."""
-        saved = {tuple(genome): (n, bad) for genome, n, bad in (last.state or {})["counts"]}
-        return [saved.get(member.genome, (1, 1)) for member in last.population]
+    def _first_pool(self, seed: int) -> list[Entrant]:
+        given = [self.problem.start] if self.problem.start else []
+        spread = self._coordinates.spread(2 * self._population - len(given), seed)
+        return [Entrant("initial", genome) for genome in dict.fromkeys([*given, *spread])]
+
+    def _parents_and_children(self, last: Generation, seed: int) -> list[Entrant]:
+        counts = {tuple(genome): rest for genome, *rest in (last.state or {})["counts"]}
+        pool = []
+        for parent in last.population:
+            # Only a population carried over from an unmeasurable generation has no counts.
+            trials, violating = counts.get(parent.genome, (1, 1))
+            past = Past(trials, violating, (parent.fitness, *parent.others))
+            pool.append(Entrant("parent", parent.genome, past=past))
+        known = {parent.genome for parent in last.population}
+        children = dict.fromkeys(self._children(last.population, Random(seed)))
+        return pool + [Entrant("child", genome) for genome in children if genome not in known]
 
     def _children(self, parents: Sequence[Member], random: Random) -> list[Genome]:
         scores = [(member.fitness, *member.others) for member in parents]
@@ -83,7 +93,7 @@ class Nsga2(Strategy):
         children: list[list[float]] = []
         while len(children) < self._population:
             couple = parent(), parent()
-            if random.random() < _CROSSING:
+            if random.random() < _CROSSOVER_CHANCE:
                 mate(*couple, _ETA, low, high)
             children += [mutate(each, _ETA, low, high, 1 / len(low))[0] for each in couple]
         return [space.genome(np.array(each)) for each in children[: self._population]]
@@ -94,3 +104,14 @@ def _better(a: Individual, b: Individual) -> Individual:
     if a.fitness.dominates(b.fitness) or b.fitness.dominates(a.fitness):
         return a if a.fitness.dominates(b.fitness) else b
     return a if a.fitness.crowding_dist >= b.fitness.crowding_dist else b
+
+
+ALGORITHM = Algorithm(
+    name="nsga2",
+    build=lambda problem, options, last: Nsga2(
+        problem, options["population"], options["trials"], last
+    ),
+    defaults={"generations": 15, "population": 24, "trials": 4},
+    least_population=2,
+    is_pareto=True,
+)

@@ -63,16 +63,21 @@ def choose_front(
             holds = checks.passes(finalists[n].usual) and checks.passes(endurance)
             finalists[n] = replace(finalists[n], endurance=endurance, holds=holds)
 
-    while hopeful := [
-        n
-        for n, each in enumerate(finalists)
-        if scores[n] and checks.passes(each.usual) and each.holds is not False
-    ]:
-        front = [hopeful[n] for n in undominated([scores[n] for n in hopeful], signs)]
-        front = [front[each.place] for each in select([scores[n] for n in front], signs, most)]
-        if all(finalists[n].holds for n in front):
-            return [finalists[n] for n in sorted(front, key=lambda n: -signs[0] * scores[n][0])]
-        endure([n for n in front if finalists[n].holds is None])
-    if all(each.endurance is None for each in finalists):
-        endure([min(range(len(finalists)), key=lambda n: finalists[n].usual.worst_rate)])
+    def could_hold(place: int) -> bool:
+        finalist = finalists[place]
+        return bool(scores[place]) and checks.passes(finalist.usual) and finalist.holds is not False
+
+    # A point that fails its endurance trials leaves the front, and those that it beat may join.
+    while hopeful := list(filter(could_hold, range(len(finalists)))):
+        front = [hopeful[n] for n in undominated([scores[place] for place in hopeful], signs)]
+        thinned = select([scores[place] for place in front], signs, most)
+        front = [front[kept.place] for kept in thinned]
+        untried = [place for place in front if finalists[place].holds is None]
+        if not untried:
+            front.sort(key=lambda place: -signs[0] * scores[place][0])
+            return [finalists[place] for place in front]
+        endure(untried)
+
+    if all(finalist.endurance is None for finalist in finalists):
+        endure([min(range(len(finalists)), key=lambda place: finalists[place].usual.worst_rate)])
     return [finalists[least_violating(finalists)]]

@@ -11,6 +11,7 @@ from typing import Any, TypedDict, cast
 import numpy as np
 
 from flockopt.optim import descent
+from flockopt.optim.algorithm import Algorithm
 from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.heat import Entrant, Heat
 from flockopt.optim.history import Generation, Member
@@ -162,3 +163,14 @@ def _with_endurance(heat: Heat, order: list[Entrant], leading: int) -> Waves[lis
     """The same order, except that those who fail an endurance trial go to the back."""
     yield from heat.endure(lambda: sorted(order, key=heat.excess)[:leading])
     return sorted(order, key=heat.excess)
+
+
+ALGORITHM = Algorithm(
+    name="race",
+    build=lambda problem, options, last: Race(
+        problem, Plan(options["population"], options["trials"]), last
+    ),
+    defaults={"budget": 1000, "population": Plan.population, "trials": Plan.trials},
+    least_population=4,
+    many_genes="refused",
+)

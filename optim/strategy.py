@@ -39,6 +39,8 @@ class Problem:
     weights: tuple[str, ...] = ()
     scale_free: bool = False
     start: Genome | None = None
+    #: Of shape (patterns, genes): directions in which many genes are likely to move together.
+    patterns: NDArray[np.float64] | None = None
 
     def operator_seed(self, generation: int) -> int:
         return derive_seeds(self.seed, Stream.OPERATORS, (generation,), 1)[0]
@@ -62,6 +64,11 @@ class Strategy(ABC):
 
     All that a strategy remembers is `last`. One built from a saved `last` goes on exactly as the
     original would have.
+
+        while not strategy.finished:
+            outcomes = run(strategy.ask())
+            if generation := strategy.tell(outcomes):
+                save(generation)
     """
 
     def __init__(self, problem: Problem, last: Generation | None) -> None:
@@ -91,6 +98,7 @@ class Strategy(ABC):
         return self.last is not None and self.ends_after(self.last.index, self.spent)
 
     def ends_after(self, generation: int, spent: int) -> bool:
+        """Whether the search is over once it has made this generation, with so many trials."""
         most, budget = self.problem.generations, self.problem.budget
         is_spent = budget is not None and budget - spent < self.least_trials
         return is_spent or (most is not None and generation >= most)
@@ -100,6 +108,7 @@ class Strategy(ABC):
         return sorted(last.population, key=lambda member: -last.sign * member.fitness)
 
     def ask(self) -> list[Request]:
+        """The next wave: trials that can all run at once."""
         if self._waves is None:
             self._waves = self._next_generation()
             self._asked = next(self._waves)
@@ -122,7 +131,8 @@ class Strategy(ABC):
         return None
 
     @abstractmethod
-    def _next_generation(self) -> Waves[Generation]: ...
+    def _next_generation(self) -> Waves[Generation]:
+        """The method itself. Each `yield` gives a wave of requests, and is sent their outcomes."""
 
 
 def drawing_from(random: Random, operator: Callable[..., Any]) -> Callable[..., Any]:

@@ -2,12 +2,31 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean, stdev
+from typing import NamedTuple
 
 from scipy import special
 
 from flockopt.optim.trials import Outcome
+
+# A 95% interval leaves out 2.5% at each end.
+_LOWER_END, _UPPER_END = 0.025, 0.975
+
+
+class Range(NamedTuple):
+    """The values that a quantity can have."""
+
+    low: float = -math.inf
+    high: float = math.inf
+
+    def cut(self, low: float, middle: float, high: float) -> tuple[float, float]:
+        """An interval without its impossible ends. The value in its middle always stays in it."""
+        return float(min(max(low, self.low), middle)), float(max(min(high, self.high), middle))
+
+    @property
+    def of_differences(self) -> "Range":
+        return Range(self.low - self.high, self.high - self.low)
 
 
 @dataclass(frozen=True)
@@ -27,6 +46,12 @@ class Estimate:
         if self.low is None or self.high is None:
             return 0
         return (self.low > 0) - (self.high < 0)
+
+    def within(self, possible: Range) -> "Estimate":
+        if self.low is None or self.high is None:
+            return self
+        low, high = possible.cut(self.low, self.mean, self.high)
+        return replace(self, low=low, high=high)
 
 
 @dataclass(frozen=True)
@@ -50,13 +75,18 @@ class Summary:
     def worst_rate(self) -> float:
         return max((violation.rate for violation in self.violations.values()), default=0.0)
 
+    def within(self, possible: Range) -> "Summary":
+        return replace(self, score=self.score and self.score.within(possible))
+
 
 def estimate(values: Iterable[float | None]) -> Estimate | None:
     known = [value for value in values if value is not None]
-    if len(known) < 2:
-        return Estimate(known[0], None, None, None, 1) if known else None
+    if not known:
+        return None
+    if len(known) == 1:
+        return Estimate(known[0], None, None, None, 1)
     mean, spread = fmean(known), stdev(known)
-    margin = float(special.stdtrit(len(known) - 1, 0.975)) * spread / math.sqrt(len(known))
+    margin = float(special.stdtrit(len(known) - 1, _UPPER_END)) * spread / math.sqrt(len(known))
     return Estimate(mean, mean - margin, mean + margin, spread, len(known))
 
 
@@ -70,15 +100,14 @@ def paired(ours: Sequence[Outcome], theirs: Sequence[Outcome]) -> Estimate | Non
 
 
 def rate(count: int, trials: int) -> Rate:
-    low = special.betaincinv(count, trials - count + 1, 0.025) if count else 0.0
-    high = special.betaincinv(count + 1, trials - count, 0.975) if count < trials else 1.0
+    low = special.betaincinv(count, trials - count + 1, _LOWER_END) if count else 0.0
+    high = special.betaincinv(count + 1, trials - count, _UPPER_END) if count < trials else 1.0
     return Rate(count / trials, float(low), float(high), count)
 
 
 def summarise(outcomes: Sequence[Outcome], violations: Iterable[str]) -> Summary:
-    trials = len(outcomes)
-    return Summary(
-        trials,
-        estimate(outcome.score for outcome in outcomes),
-        {name: rate(sum(name in o.violations for o in outcomes), trials) for name in violations},
-    )
+    rates = {}
+    for name in violations:
+        violating = sum(name in outcome.violations for outcome in outcomes)
+        rates[name] = rate(violating, len(outcomes))
+    return Summary(len(outcomes), estimate(outcome.score for outcome in outcomes), rates)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from flockopt.optim.history import Member
-from flockopt.optim.summary import Summary, summarise
+from flockopt.optim.summary import Range, Summary, summarise
 from flockopt.optim.trials import Genome, Request, Runner, Stream, derive_seeds
 
 
@@ -45,6 +45,10 @@ class Finalist:
     endurance: Summary | None = None
     holds: bool | None = None
 
+    def within(self, scores: Range) -> "Finalist":
+        endurance = self.endurance and self.endurance.within(scores)
+        return replace(self, usual=self.usual.within(scores), endurance=endurance)
+
 
 def distinct(members: Sequence[Member]) -> list[Member]:
     """The first copy of each genome."""
@@ -56,11 +60,11 @@ def distinct(members: Sequence[Member]) -> list[Member]:
 
 def least_violating(finalists: Sequence[Finalist]) -> int:
     """Its place, among those that had endurance trials."""
-    return min(
-        (max(each.usual.worst_rate, each.endurance.worst_rate), place)
-        for place, each in enumerate(finalists)
-        if each.endurance
-    )[1]
+    worst_rates = {}
+    for place, finalist in enumerate(finalists):
+        if finalist.endurance:
+            worst_rates[place] = max(finalist.usual.worst_rate, finalist.endurance.worst_rate)
+    return min(worst_rates, key=lambda place: worst_rates[place])
 
 
 def rank_finalists(

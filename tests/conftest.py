@@ -8,7 +8,8 @@ from filelock import FileLock
 from hypothesis import HealthCheck, settings
 
 from flockopt import runs
-from flockopt.runs.mlflow_log.store import QUIET, Store
+from flockopt.runs.mlflow_log.store import QUIET, open_store
+from flockopt.runs.scoring.results import SearchResult
 
 from support.searches import SMALL
 
@@ -47,8 +48,8 @@ def shared(tmp_path_factory):
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     with FileLock(folder / "shared.lock"):
         if not (folder / "result.json").exists():
-            Store(f"sqlite:///{folder}/mlflow.db", create=True)
-            shutil.copy(folder / "mlflow.db", folder / "empty.db")
+            with open_store(f"sqlite:///{folder}/mlflow.db", create=True):
+                shutil.copy(folder / "mlflow.db", folder / "empty.db")
             store = str(folder / "mlflow.db")
             result = runs.optimize(
                 SMALL, set={"report": True}, serial=True, out=folder / "run", tracking_uri=store
@@ -59,7 +60,7 @@ def shared(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def undisturbed(shared):
-    return json.loads((shared / "result.json").read_text())
+    return SearchResult.parse(json.loads((shared / "result.json").read_text()))
 
 
 @pytest.fixture

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 
 from support.commands import TESTS
 
@@ -37,4 +38,4 @@ def test_configs_shown_are_valid():
     assert configs
     for config in configs:
         Path("shown.toml").write_text(config, encoding="utf-8")
-        assert f'"{load_config("shown.toml", None, {})[0].model}"' in config
+        assert f'"{plan_search(Given("shown.toml"))[0].model}"' in config

@@ -1,175 +1,105 @@
-"""Scoring a saved genome or hand-given weights."""
+"""`evaluate`: scoring one flock on many trials."""
 
-import logging
-import math
-import os
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from pydantic import Field
-
-from flockopt.optim.trials import Stream
-from flockopt.optim.winner import Checks
-from flockopt.runs.config.flock import Subject, find_subject
-from flockopt.runs.config.overrides import full_name
-from flockopt.runs.config.reading import load_placement
+from flockopt.metrics.measure import Measure
+from flockopt.models.model import Model
+from flockopt.runs.api.results import Scores
+from flockopt.runs.api.sources import Source, flock_source, is_source
+from flockopt.runs.config.evaluation import checks_for, comparable, new_trials
+from flockopt.runs.config.flock import Flock, Weights, find_flock
+from flockopt.runs.config.placement import load_placement
 from flockopt.runs.errors import InputError
-from flockopt.runs.parsing.arguments import PathLike, blame_caller, folded
-from flockopt.runs.parsing.schema import Schema, validate
-from flockopt.runs.scoring.assessment import as_result, assess, fly, score_name
-from flockopt.runs.scoring.comparison import Either, compare
-from flockopt.runs.scoring.sensitivity import as_sensitivity, profiles
-from flockopt.runs.search.outputs import front_result
-from flockopt.runs.search.recovery import generations_of
-from flockopt.runs.settings.kinds import Seed, Trials
-from flockopt.runs.storage.folder import FIGURES, HOME, REPORT, folder_name
-from flockopt.runs.targets.building import check_genomes
-from flockopt.runs.workers.pool import open_pool
-
-log = logging.getLogger(__name__)
-
-
-class _NewTrials(Schema):
-    seed: Seed | None
-    trials: Trials | None
-    endurance_trials: int | None = Field(ge=0, le=1_000_000)
+from flockopt.runs.parsing.arguments import PathLike
+from flockopt.runs.search.evaluating import new_page, score_flock, write_evaluation_report
+from flockopt.runs.targets.plugins import Named, PluginsGiven, named
 
 
 def evaluate(
-    genome: PathLike | None = None,
+    genome: Source | None = None,
     *,
-    model: str | None = None,
-    weights: Sequence[float] | None = None,
-    against: PathLike | Sequence[float] | None = None,
+    model: str | Model | None = None,
+    weights: Weights | None = None,
+    against: Source | Weights | None = None,
     trials: int | None = None,
     endurance_trials: int | None = None,
     seed: int | None = None,
     set: Mapping[str, object] | None = None,
-    measure: Sequence[str] = (),
-    plugin: Sequence[PathLike] = (),
-    report: PathLike | None = None,
+    measure: Sequence[str | Measure] = (),
+    plugin: PluginsGiven = (),
+    report: PathLike | bool | None = None,
     tracking_uri: str | None = None,
     workers: int | None = None,
     address: str | None = None,
     serial: bool = False,
     trial_timeout: float | None = None,
-) -> dict[str, Any]:
-    """Score a genome, as `flockopt evaluate` does, and return what its `--json` prints.
+) -> Scores:
+    """Score a winner, or weights of your own, as `flockopt evaluate` does.
 
-    `genome` is a genome file, a run folder or an MLflow run id. Its stored trials are run again,
-    unless `seed` or `trials` asks for new ones. `against` is another, or weights, to fly on the
-    same seeds.
+    A search's winner meets its stored trials again, unless `seed` or `trials` asks for new ones.
+
+    Args:
+        genome: A result, a genome file, a run folder, an MLflow run id or a config.
+        model: Without a genome: a model's name, or your own `Model`.
+        weights: Without a genome: the genes' values, by name or in the model's order.
+        against: Another genome, or weights, to fly on the same seeds and compare with.
+        trials: Run this many new trials. By default the stored ones, or 400.
+        endurance_trials: The long trials that show whether it holds. By default a quarter as many.
+        seed: Run new trials from this seed.
+        set: Changes to parameters, the objective or constraints, such as `{"birds": 400}`.
+        measure: Further measures to report: names, or your own `Measure` objects.
+        plugin: Your own `Model` and `Measure` objects, or Python files that define them.
+        report: Write a report to this .html file or folder; if True, to one in flockopt-runs.
+        tracking_uri: The MLflow store. By default MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db.
+        workers: The most trials at once. By default, one for every core.
+        address: A Ray cluster to join. By default RAY_ADDRESS, or else an embedded Ray.
+        serial: Run the trials in this process, without Ray.
+        trial_timeout: The seconds after which a trial counts as hung. By default 600.
+
+    Returns:
+        A dict with the keys of `--json`, which are attributes too, such as `score`, `violations`,
+        `measures`, `holds` and `reproduced`. It can be the input of `evaluate` and `simulate`.
+
+    Raises:
+        InputError: The genome, a setting or a file cannot be used.
+        RunError: A trial failed, or Ray or MLflow could not be used.
+
+    Example:
+        runs.evaluate(best, set={"birds": 400}).score.mean
+        runs.evaluate(model="metric", weights={"cohesion": 0.3, "alignment": 0.6, "separation": 1})
     """
     placement = load_placement(
         workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
     )
-    asked = {"seed": seed, "trials": trials, "endurance_trials": endurance_trials}
-    new = validate(_NewTrials, asked, blame_caller)
+    new = new_trials(seed=seed, trials=trials, endurance_trials=endurance_trials)
     if genome is None and model is None and weights is None:
         raise InputError(
             "Nothing to evaluate. Give a genome file, a run folder or an MLflow run id; "
             "or --model and --weights."
         )
-    page = None if report is None else _new_page(report)
-    subject = find_subject(genome, model, weights, plugin, tracking_uri)
-    target, values, saved, usual = subject.changed(set, measure)
-    trial_counts = usual.report_trials, usual.endurance_trials, usual.endurance_length
-    stored = (
-        saved.seeds.checks() if saved else Checks(0, Stream.RETRIAL, *trial_counts, usual.tolerance)
+    page = None if report is None or report is False else new_page(report)
+    code = named(plugin, model, measure)
+    original = find_flock(flock_source(genome, tracking_uri), code, weights)
+    flock = original.changed(set, code.measures)
+    checks = checks_for(original, new)
+    rival = None
+    if against is not None:
+        rival = _rival(against, original, code, tracking_uri)
+        rival = comparable(rival, original, set)
+
+    is_unchanged = original.changed(set) == original and checks == checks_for(
+        original, new_trials()
     )
-    checks = _checks(stored, new)
-    is_replay = subject.changed(set) == subject and checks == stored
-    length = checks.endurance_length if checks.endurance_trials else 1
-    check_genomes(target, [values], length, blame_caller)
-    rivals = [] if against is None else [_rival(against, subject, set, plugin, tracking_uri)]
-    for rival in rivals:
-        check_genomes(rival.target, [rival.genome], length, blame_caller)
-
-    either = Either((target, *(rival.target for rival in rivals)))
-    with open_pool(either, placement, may_be_small=True) as pool:
-        where = pool.wait_until_ready()
-        log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
-        ours, theirs = either.runner(pool.run, 0), either.runner(pool.run, 1)
-        flown = fly(values, checks, ours)
-        comparisons = [compare(flown, r.target, r.genome, checks, theirs) for r in rivals]
-        sensitivity = profiles(target, values, checks, ours) if page else None
-    found = assess(target, checks, flown)
-    reproduced = None
-    if saved and is_replay:
-        reproduced = found.repeats(saved.result)
-        if not reproduced:
-            log.warning(
-                "These numbers are not the stored ones. The file was edited, a plugin has random "
-                "numbers that ignore its seed, or flockopt has changed since version %s wrote it.",
-                saved.versions.get("flockopt"),
-            )
-    result = as_result(target, values, checks, found) | {
-        "comparisons": {"other": comparisons[0].as_result(target.objective.sign)} if rivals else {},
-        "sensitivity": as_sensitivity(sensitivity),
-        "front": front_result(target, saved) if saved and is_replay and page else None,
-    }
+    found = score_flock(
+        flock, checks, rival, placement, is_replay=is_unchanged, with_scan=bool(page)
+    )
     if page:
-        from flockopt.runs.report.sections import read_history, write_report
-
-        unseen = saved.result.usual.score if saved else None
-        generations = generations_of(str(genome), saved, tracking_uri) if saved else ()
-        history = read_history(subject.target, generations, unseen)
-        write_report(*page, target, values, result, history)
-    return result | {"reproduced": reproduced, "report": page and str(page[0])}
+        found.report = write_evaluation_report(page, flock, original, found)
+    return Scores(**found, _flock=flock.snapshot(is_as_saved=is_unchanged))
 
 
-def _rival(
-    against: PathLike | Sequence[float],
-    subject: Subject,
-    changes: Mapping[str, object] | None,
-    plugin: Sequence[PathLike],
-    tracking_uri: str | None,
-) -> Subject:
-    """`--set` changes both flocks, except that a gene's value is the first one's alone."""
-    if isinstance(against, str | os.PathLike):
-        rival = find_subject(against, None, None, plugin, tracking_uri)
-    else:
-        rival = subject.with_weights(against)
-    genes = {f"parameters.{gene.name}" for gene in subject.target.genes}
-    declared = subject.target.declared
-    shared = {k: x for k, x in folded(changes).items() if full_name(k, declared) not in genes}
-    ours, rival = subject.changed(changes).target, rival.changed(shared)
-    aims = [(replace(t.objective, others=()), score_name(t)) for t in (ours, rival.target)]
-    if aims[0] != aims[1]:
-        raise InputError(
-            "The two genomes have different objectives, so their scores cannot be compared. Give "
-            "both the same one, as in --set maximise=polarisation."
-        )
-    theirs = rival.target.parameters
-    unlike = [name for name, x in ours.parameters.items() if theirs.get(name, x) != x]
-    if unlike or ours.model != rival.target.model:
-        what = ", ".join(unlike) if ours.model == rival.target.model else "their model"
-        log.warning("Besides their genes, the two flocks differ in %s.", what)
-    return rival
-
-
-def _new_page(report: PathLike) -> tuple[Path, Path]:
-    """Where the page and its figures go: beside each other, or in a new folder."""
-    path = Path(report or HOME / folder_name("report")).expanduser()
-    if path.suffix.lower() == ".html":
-        places = path, path.with_name(f"{path.stem}-{FIGURES}")
-    else:
-        places = path / REPORT, path / FIGURES
-    for place in filter(os.path.lexists, [*places, *filter(os.path.isfile, [path])]):
-        raise InputError(f"{place} exists, and is never overwritten. Choose another --report.")
-    return places
-
-
-def _checks(stored: Checks, new: _NewTrials) -> Checks:
-    """New trials come from a stream of their own, so no seed can bring back ones already seen."""
-    checks = stored
-    if new.seed is not None:
-        checks = replace(checks, stream=Stream.RETRIAL, seed=new.seed)
-    if new.trials is not None:
-        long = math.ceil(new.trials * stored.endurance_trials / stored.trials)
-        checks = replace(checks, stream=Stream.RETRIAL, trials=new.trials, endurance_trials=long)
-    if new.endurance_trials is not None:
-        checks = replace(checks, endurance_trials=new.endurance_trials)
-    return checks
+def _rival(against: Any, ours: Flock, code: Named, tracking_uri: str | None) -> Flock:
+    if is_source(against):
+        return find_flock(flock_source(against, tracking_uri), code._replace(model=None), None)
+    return ours.with_weights(against)

@@ -1,40 +1,27 @@
-"""Measuring tracked animals, or a saved flight."""
+"""`measure`: taking the measures of tracked animals, or of a flight."""
 
-import logging
-import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
-import numpy as np
-
-from flockopt.metrics.anisotropy import FEWEST_BIRDS
-from flockopt.metrics.arrays import speeds
-from flockopt.metrics.groups import link_distances
-from flockopt.metrics.measure import measured
-from flockopt.metrics.spacing import nearest_distances
-from flockopt.metrics.structure import uniform_like
+from flockopt.metrics.measure import Measure
 from flockopt.models.model import Model
-from flockopt.models.trajectory import Reals, Trajectory, joined
-from flockopt.runs.parsing.arguments import PathLike, blame_caller, folded, given_flags, paths
+from flockopt.runs.api.results import Measures
+from flockopt.runs.api.sources import tracks_in
+from flockopt.runs.parsing.arguments import blame_caller, folded, given_flags
 from flockopt.runs.parsing.schema import validate
-from flockopt.runs.scoring.recording import estimates
+from flockopt.runs.scoring.recording import recording_result
 from flockopt.runs.settings.config import DataSettings
-from flockopt.runs.targets.building import checked_values
 from flockopt.runs.targets.catalogue import catalogue
+from flockopt.runs.targets.checks import checked_values
 from flockopt.runs.targets.measure_set import MeasureSet
-from flockopt.runs.targets.plugins import from_files
+from flockopt.runs.targets.plugins import PluginsGiven, named
 from flockopt.runs.tracks.reading import read_tracks
 
-log = logging.getLogger(__name__)
-
-_FEW_BIRDS = 20
-_UNIFORM_FRAMES, _UNIFORM_POSITIONS = 3000, 400_000
 # Stands for the animals, which have no parameters of their own.
 _TRACKED = Model(name="tracked", help="", parameters=(), simulate=lambda values, seed: ())
 
 
 def measure(
-    files: PathLike | Sequence[PathLike],
+    files: object,
     *,
     columns: str | None = None,
     variable: str | None = None,
@@ -45,93 +32,57 @@ def measure(
     start: float | None = None,
     stop: float | None = None,
     set: Mapping[str, object] | None = None,
-    measure: Sequence[str] = (),
-    plugin: Sequence[PathLike] = (),
-) -> dict[str, Any]:
-    """Measure one flock's files, as `flockopt measure` does, and return what `--json` prints."""
-    options: dict[str, object] = {"files": paths(files), "columns": columns}
-    options |= {"variable": variable, "fps": fps, "time_unit": time_unit, "start": start}
-    options |= {"length_unit": length_unit, "scale": scale, "stop": stop}
+    measure: Sequence[str | Measure] = (),
+    plugin: PluginsGiven = (),
+) -> Measures:
+    """Measure one flock's tracks, as `flockopt measure` does.
+
+    Args:
+        files: Tracking files or their folder; a `Trajectory`; a DataFrame with the columns that a
+            file would have; or an array of shape (frames, animals, 2 or 3), with NaN for gaps.
+        columns: The columns' roles, as "time,id,x,y" or "id=bird,x=east,y=north". By default
+            they are guessed from their names.
+        variable: The array to read from a .mat or .npz file.
+        fps: Frames a second, whatever the times say.
+        time_unit: That of the times: "s", "cs", "ms", "us", "ns", "min", "h" or "frame".
+        length_unit: That of the lengths: "m", "cm", "mm", "um", "km", "px" or "deg".
+        scale: Convert the lengths, at this many metres each.
+        start: The first time to use, as the tracks give it.
+        stop: The last time to use.
+        set: Changes to the measures' parameters, such as `{"border": "none"}`.
+        measure: Names, or your own `Measure` objects. By default all that apply.
+        plugin: Your own `Model` and `Measure` objects, or Python files that define them.
+
+    Returns:
+        A dict with the keys of `--json`, which are attributes too: `measures`, their 95%
+        `intervals`, their `units`, and `notes` on all that was guessed or dropped.
+
+    Raises:
+        InputError: The tracks cannot be read, or could be read in two ways.
+        RunError: A measure failed.
+
+    Example:
+        flight = runs.simulate(model="topological").trajectory
+        runs.measure(flight).measures["speed"]
+        runs.measure(flight.positions, fps=10, length_unit="m")
+    """
+    tracks = tracks_in(files)
+    options = {
+        "files": tracks.files,
+        "columns": columns,
+        "variable": variable,
+        "fps": fps,
+        "time_unit": time_unit,
+        "length_unit": length_unit,
+        "scale": scale,
+        "start": start,
+        "stop": stop,
+    }
     asked = validate(DataSettings, given_flags(options), blame_caller)
-    known = catalogue(from_files(plugin))
+    code = named(plugin, measure=measure)
+    known = catalogue(code.plugins)
     values = {name: parameter.default for name, parameter in known.parameters(_TRACKED).items()}
     values |= checked_values(known, _TRACKED, "parameters", folded(set), blame_caller)
-    flock, animals, notes = read_tracks(asked)
-    survey = MeasureSet(known, flock.space, values, measure)
-    series, found, intervals = estimates(survey, flock)
-
-    counts = (~np.isnan(flock.positions[..., 0])).sum(axis=1)
-    warnings = _warnings(survey, series, found, intervals)
-    for warning in warnings:
-        log.warning("%s", warning)
-    has_gamma = "gamma" in survey.names
-    return {
-        "frames": int((counts > 0).sum()),
-        "animals": animals,
-        "most_at_once": int(counts.max()),
-        "dimensions": flock.space.dimensions,
-        "start": float(flock.times[0]),
-        "stop": float(flock.times[-1]),
-        "time_unit": flock.space.time_unit,
-        "measures": survey.arranged(found),
-        "intervals": survey.arranged(intervals),
-        "medians": {
-            "speed": _median(speeds(flock)),
-            "nearest_neighbour": _median(nearest_distances(flock)),
-            "group_distance": _median(link_distances(flock, survey.values["group_distance"])),
-        },
-        "gamma_uniform": _uniform_gamma(survey, flock) if has_gamma else None,
-        "units": survey.units,
-        "notes": notes,
-        "warnings": warnings,
-    }
-
-
-def _median(array: Reals) -> float | None:
-    known = array[~np.isnan(array)]
-    return float(np.median(known)) if len(known) else None
-
-
-def _uniform_gamma(survey: MeasureSet, flock: Trajectory) -> list[float | None]:
-    frames = min(_UNIFORM_FRAMES, max(200, _UNIFORM_POSITIONS // flock.positions.shape[1]))
-    sample = flock.frames(slice(None, None, math.ceil(len(flock.times) / frames)))
-    copies = joined([sample] * (frames // len(sample.times)))
-    gamma = MeasureSet(catalogue(()), flock.space, survey.values, ["gamma"])
-    series = gamma.take([uniform_like(copies, np.random.default_rng(0))])
-    found: list[float | None] = gamma.arranged(
-        {name: each.value(series[name], 0.1) for name, each in gamma.measures.items()}
-    )["gamma"]
-    return found
-
-
-def _warnings(
-    survey: MeasureSet,
-    series: Mapping[str, Any],
-    found: Mapping[str, float | None],
-    intervals: Mapping[str, Any],
-) -> list[str]:
-    warnings = []
-    if "birds_used" in found:
-        used, rows = found["birds_used"], series["birds_used"]
-        cure = " --set border=none uses them all, with the border's bias." * (
-            survey.values["border"] == "sphere"
-        )
-        if used is None:
-            warnings.append(
-                f"Too few animals for γ: it needs {FEWEST_BIRDS} in half of the frames, and has "
-                "them "
-                f"in {len(measured(rows)) / len(rows):.0%}.{cure}"
-            )
-        elif used < _FEW_BIRDS:
-            warnings.append(
-                f"Too few animals to trust γ: it rests on {used:.1f} a frame. Compare it with the "
-                "value for uniform points."
-            )
-    if slow := [
-        name for name in survey.names if intervals[name] and not intervals[name]["reliable"]
-    ]:
-        warnings.append(
-            f"These change slowly for so short a record, so their intervals may be too narrow: "
-            f"{', '.join(slow)}."
-        )
-    return warnings
+    flock, animals, notes = read_tracks(asked, tracks.objects)
+    measures = MeasureSet(known, flock.space, values, code.measures)
+    return Measures(**recording_result(measures, flock, animals, notes))

@@ -1,129 +1,106 @@
-"""Flying one flock."""
+"""`simulate`: flying one flock."""
 
-import logging
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
-from flockopt.metrics.measure import measured
+from flockopt.metrics.measure import Measure
+from flockopt.models.model import Model
 from flockopt.models.trajectory import Trajectory, joined
-from flockopt.optim.trials import Genome
-from flockopt.runs.config.flock import find_subject
-from flockopt.runs.config.reading import checked_seed
-from flockopt.runs.errors import FlockoptError, InputError, raised
+from flockopt.runs.api.results import Flight
+from flockopt.runs.api.sources import Source, flock_source
+from flockopt.runs.config.flock import Flock, Weights, find_flock
+from flockopt.runs.config.placement import checked_seed
+from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike, blame_caller
-from flockopt.runs.report.page import write_page
 from flockopt.runs.report.scene import stage
 from flockopt.runs.report.text import overviews
-from flockopt.runs.scoring.assessment import describe
-from flockopt.runs.system.progress import progress_lines
-from flockopt.runs.targets.building import check_genomes
+from flockopt.runs.report.text.paragraphs import as_text
+from flockopt.runs.scoring.flight import FlightResult, FlownResult, flight_result
+from flockopt.runs.search.flying import as_trial, pieces_to_keep
+from flockopt.runs.targets.checks import check_genomes
 from flockopt.runs.targets.measure_set import MeasureSet
-from flockopt.runs.targets.target import Target
+from flockopt.runs.targets.plugins import PluginsGiven, named
 from flockopt.runs.tracks.saved_flights import write_long_table, write_npz
-from flockopt.runs.workers.batch import trial_error
-
-log = logging.getLogger(__name__)
 
 _ENDINGS = (".gif", ".html", ".csv", ".npz")
-_MOST_KEPT = 50_000_000
 
 
 def simulate(
-    genome: PathLike | None = None,
+    genome: Source | None = None,
     *,
-    model: str | None = None,
-    weights: Sequence[float] | None = None,
+    model: str | Model | None = None,
+    weights: Weights | None = None,
     seed: int | None = None,
     set: Mapping[str, object] | None = None,
-    measure: Sequence[str] = (),
-    plugin: Sequence[PathLike] = (),
+    measure: Sequence[str | Measure] = (),
+    plugin: PluginsGiven = (),
     out: PathLike | None = None,
     tracking_uri: str | None = None,
-) -> dict[str, Any]:
-    """Fly one flock, as `flockopt simulate` does, and return what its `--json` prints.
+) -> Flight:
+    """Fly one flock and take its measures, as `flockopt simulate` does.
 
-    `genome` is a genome file, a run folder, an MLflow run id or a config.
+    Args:
+        genome: A result, a genome file, a run folder, an MLflow run id or a config.
+        model: Without a genome: a model's name, or your own `Model`. By default "metric".
+        weights: Without a genome: the genes' values, by name or in the model's order.
+        seed: The trial's seed. By default 0.
+        set: Changes to parameters, such as `{"birds": 400}`.
+        measure: Names, or your own `Measure` objects. By default all that apply.
+        plugin: Your own `Model` and `Measure` objects, or Python files that define them.
+        out: Save the flight to a new .gif, .html, .csv or .npz file.
+        tracking_uri: The MLflow store. By default MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db.
+
+    Returns:
+        A dict with the keys of `--json`, which are attributes too, such as `measures` and
+        `out_of_bounds`. Its `trajectory` has the `times`, `positions` and `velocities`.
+
+    Raises:
+        InputError: The genome or a setting cannot be used, or `out` exists.
+        RunError: The model or a measure failed.
+
+    Example:
+        flight = runs.simulate(best, seed=1)
+        flight.measures["polarisation"], flight.trajectory.positions.shape
     """
     seed = checked_seed(seed)
     path = None if out is None else _new_file(out)
-    target, genes, _, _ = find_subject(genome, model, weights, plugin, tracking_uri).changed(set)
+    code = named(plugin, model, measure)
+    original = find_flock(flock_source(genome, tracking_uri), code, weights)
+    flock = original.changed(set)
+    target, genes = flock.target, flock.genome
     check_genomes(target, [genes], 1, blame_caller)
     values = target.values(genes)
-    if path and target.rules.size:
-        _check_size(target.rules.size(values))
-    survey = MeasureSet(target.catalogue, target.rules.space(values), values, measure)
-    result = describe(target, genes) | {"seed": seed, "frames": 0}
-    kept: list[Trajectory] = []
+    measures = MeasureSet(target.catalogue, target.model.space(values), values, code.measures)
 
-    def watched() -> Iterator[Trajectory]:
-        progress = progress_lines("frames; fewer measures are quicker")
-        for piece in target.rules.fly(values, seed):
-            result["frames"] += len(piece.times)
-            result["animals"] = piece.positions.shape[1]
-            if path:
-                _check_size(result["frames"] * result["animals"])
-                kept.append(piece.frames(slice(None)))
-            yield piece
-            progress(result["frames"])
-
-    try:
-        series = survey.take(watched())
-        found = {name: each.value(series[name]) for name, each in survey.measures.items()}
-    except FlockoptError:
-        raise
-    except Exception as error:
-        raise trial_error(target, genes, seed, raised(error)) from None
-    for name in survey.names:
-        rows = series[name]
-        if found[name] is None and rows is not None and (count := len(measured(rows))):
-            log.warning(
-                "%s has a value in only %d of %d frames, and a flight needs half.",
-                name,
-                count,
-                len(rows),
-            )
-    about = dict(result)
-    result["out_of_bounds"] = [
-        c.measure for c in target.constraints if c.is_violated(found.get(c.measure), values)
-    ]
-    result |= {"measures": survey.arranged(found), "units": survey.units, "out": None}
-    if path:
-        _save(path, joined(kept), target, genes, about, overviews.flight(result))
-    return result | {"out": path and str(path)}
-
-
-def _check_size(positions: int) -> None:
-    if positions > _MOST_KEPT:
-        raise InputError(
-            f"This flight is over the limit of {_MOST_KEPT:,} positions for a file. "
-            "Lower observe or birds."
+    with as_trial(target, genes, seed):
+        kept = pieces_to_keep(target, genes, seed) if path else []
+        # Measures leave large working arrays on a piece, so they get views of those that are kept.
+        views = (piece.frames(slice(None)) for piece in kept)
+        result = flight_result(
+            target, genes, seed, measures, views if kept else target.model.fly(values, seed)
         )
+    if path:
+        _save(path, joined(kept), flock, result)
+        result.out = str(path)
+    return Flight(**result, _flock=flock.snapshot(is_as_saved=flock == original))
 
 
-def _save(
-    path: Path,
-    flock: Trajectory,
-    target: Target,
-    genome: Genome,
-    about: Mapping[str, Any],
-    summary: str,
-) -> None:
+def _save(path: Path, flight: Trajectory, flock: Flock, result: FlightResult) -> None:
     ending = path.suffix.lower()
     if ending == ".npz":
-        write_npz(path, flock, about)
+        write_npz(path, flight, FlownResult.parse(result))
     elif ending == ".csv":
-        write_long_table(path, flock)
+        write_long_table(path, flight)
     elif ending == ".gif":
         from flockopt.runs.report.gif import write_gif
 
-        write_gif(path, stage(flock))
+        write_gif(path, stage(flight))
     else:
-        from flockopt.runs.report.sections import flight_sections
+        from flockopt.runs.report.sections import write_flight_page
 
-        sections = flight_sections(target, genome, [flock])
-        write_page(path, f"A flight of the {target.model} flock", summary, stage(flock), sections)
+        summary = as_text(overviews.flight(result))
+        write_flight_page(path, flock.target, flock.genome, flight, summary)
 
 
 def _new_file(out: PathLike) -> Path:

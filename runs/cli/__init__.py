@@ -12,15 +12,18 @@ from types import FrameType
 import click
 
 from flockopt.runs.cli.commands import flockopt
-from flockopt.runs.errors import FlockoptError, InputError, brief, redact
+from flockopt.runs.errors import GO_ON, FlockoptError, InputError, brief, raised, redact, trace_of
 
+# Exit codes. The last is what a shell gives for Ctrl-C.
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 # Cleaning up takes less than this, so an impatient second Ctrl-C must not cut it short.
 _CLEAN_UP_SECONDS = 5
 
 
 class _Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _say(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        is_warning = record.levelno >= logging.WARNING
+        _say(f"Warning: {record.getMessage()}" if is_warning else record.getMessage())
 
 
 def main() -> None:
@@ -46,19 +49,32 @@ def _run() -> int:
         return int(flockopt.main(prog_name="flockopt", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         _say(error.format_message())
-        return 2
+        return _BAD_INPUT
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "flockopt"
         _say(f"Error: {error.format_message()} See `{command} --help`.")
-        return 2
-    except FlockoptError as error:
-        _say(f"Error: {error}")
-        return 2 if isinstance(error, InputError) else 1
+        return _BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
-        return 130
-    except OSError as error:
-        _say(f"Error: {brief(error)}{f': {error.filename}' if error.filename else ''}.")
-        return 1
+        return _INTERRUPTED
+    except Exception as error:
+        if logging.getLogger("flockopt").isEnabledFor(logging.DEBUG):
+            _say(trace_of(error))
+        _say(f"Error: {_message(error)}")
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, FlockoptError):
+        return str(error)
+    if isinstance(error, OSError):
+        message = f"{brief(error)}: {error.filename}." if error.filename else f"{brief(error)}."
+    else:
+        message = (
+            f"flockopt {raised(error)}. That should not happen: run it again with --debug, and "
+            "report what it shows."
+        )
+    ways_on = [note for note in getattr(error, "__notes__", ()) if note.startswith(GO_ON)]
+    return " ".join([message, *ways_on])
 
 
 def _say(message: str) -> None:

@@ -1,23 +1,22 @@
 """The commands. Each passes its options to the function of its name, and prints the result."""
 
-import json
-from collections.abc import Callable
 from typing import Any
 
 import click
 
 from flockopt import runs
 from flockopt.runs.cli import options
-from flockopt.runs.report.text import overviews
-from flockopt.runs.report.text import scores as text
 
 
-def _show(result: Any, as_json: bool, as_text: Callable[[Any], str]) -> None:
-    click.echo(json.dumps(result, indent=2, allow_nan=False) if as_json else as_text(result))
+def _show(result: dict[str, Any], as_json: bool) -> None:
+    from flockopt.runs.cli.output import show  # Not earlier, so that --help loads no NumPy.
+
+    show(result, as_json)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="flockopt")
+@options.debug
 def flockopt() -> None:
     """Tune flocking models by evolution."""
 
@@ -26,14 +25,14 @@ def flockopt() -> None:
 @click.argument("config", required=False)
 @options.search
 @options.placement
-@options.as_json
+@options.output
 def optimize(as_json: bool, **arguments: Any) -> None:
     """Search for the best weights.
 
     CONFIG is a TOML file of settings, and options overrule it. --set also reaches its other
     tables, as in --set search.trials=16.
     """
-    _show(runs.optimize(**arguments), as_json, text.search)
+    _show(runs.optimize(**arguments), as_json)
 
 
 @flockopt.command()
@@ -65,14 +64,14 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 )
 @options.tracking_uri
 @options.placement
-@options.as_json
+@options.output
 def evaluate(as_json: bool, **arguments: Any) -> None:
     """Score a saved genome, or weights of your own.
 
     GENOME is a genome file, a run folder or an MLflow run id. With no other option, its stored
     trials are run again, and give the stored numbers exactly. A config may stand in its place.
     """
-    _show(runs.evaluate(**arguments), as_json, text.evaluation)
+    _show(runs.evaluate(**arguments), as_json)
 
 
 @flockopt.command()
@@ -83,13 +82,13 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 @click.option("--out", metavar="DIR", help="The folder for a run that is fetched by its id.")
 @click.option("--tracking-uri", metavar="URI", help="The MLflow store. [default: the run's own]")
 @options.placement
-@options.as_json
+@options.output
 def resume(as_json: bool, **arguments: Any) -> None:
     """Go on with a search that was stopped, or make a finished one longer.
 
     RUN is a run folder or an MLflow run id.
     """
-    _show(runs.resume(**arguments), as_json, text.search)
+    _show(runs.resume(**arguments), as_json)
 
 
 @flockopt.command()
@@ -99,23 +98,23 @@ def resume(as_json: bool, **arguments: Any) -> None:
 @options.search
 @options.workers
 @options.trial_timeout
-@options.as_json
+@options.output
 def submit(as_json: bool, **arguments: Any) -> None:
     """Start a search as a Ray job, which goes on when this machine does not.
 
     CONFIG is a TOML file on this machine. --out and --tracking-uri are as the cluster sees them,
     and must outlast the job.
     """
-    _show(runs.submit(**arguments), as_json, text.job)
+    _show(runs.submit(**arguments), as_json)
 
 
 @flockopt.command()
 @click.argument("name", required=False)
 @options.plugin
-@options.as_json
+@options.output
 def models(as_json: bool, **arguments: Any) -> None:
     """List the models. With a NAME: its parameters, default target and measures."""
-    _show(runs.models(**arguments), as_json, overviews.models)
+    _show(runs.models(**arguments), as_json)
 
 
 @flockopt.command()
@@ -128,13 +127,13 @@ def models(as_json: bool, **arguments: Any) -> None:
 @options.plugin
 @click.option("--out", metavar="FILE", help="Save the flight as .gif, .html, .csv or .npz.")
 @options.tracking_uri
-@options.as_json
+@options.output
 def simulate(as_json: bool, **arguments: Any) -> None:
     """Fly one flock, and print its measures.
 
     GENOME is a genome file, a run folder, an MLflow run id or a config.
     """
-    _show(runs.simulate(**arguments), as_json, overviews.flight)
+    _show(runs.simulate(**arguments), as_json)
 
 
 @flockopt.command()
@@ -159,10 +158,10 @@ def simulate(as_json: bool, **arguments: Any) -> None:
 @options.tracking_uri
 @options.experiment
 @options.placement
-@options.as_json
+@options.output
 def sweep(as_json: bool, **arguments: Any) -> None:
     """Map measures over a grid or a Sobol sample of parameters."""
-    _show(runs.sweep(**arguments), as_json, overviews.sweep)
+    _show(runs.sweep(**arguments), as_json)
 
 
 @flockopt.command()
@@ -186,13 +185,13 @@ def sweep(as_json: bool, **arguments: Any) -> None:
 @options.changes
 @options.measure
 @options.plugin
-@options.as_json
+@options.output
 def measure(as_json: bool, **arguments: Any) -> None:
     """Measure tracked animals, or a saved flight.
 
     FILES are one flock: tables, .npy, .npz or .mat files, or a folder of them.
     """
-    _show(runs.measure(**arguments), as_json, overviews.recording)
+    _show(runs.measure(**arguments), as_json)
 
 
 @flockopt.command()
@@ -201,19 +200,20 @@ def measure(as_json: bool, **arguments: Any) -> None:
 @click.option("--seed", type=int, help="[default: 0]")
 @options.new_folder
 @options.placement
-@options.as_json
+@options.output
 def reproduce(as_json: bool, **arguments: Any) -> None:
     """Recompute published results, beside their published values.
 
     NAME is makiguchi, dore, dieck-kattas or brown, or one result such as makiguchi-fig3.
     """
-    _show(runs.reproduce(**arguments), as_json, overviews.studies)
+    _show(runs.reproduce(**arguments), as_json)
 
 
 @flockopt.command()
 @options.tracking_uri
 @options.experiment
 @click.option("--port", type=int, help="[default: 5000, or any free port if that is taken]")
+@options.debug
 def ui(**arguments: Any) -> None:
     """Serve the MLflow UI on this machine, and print the link to the runs."""
     runs.ui(**arguments)

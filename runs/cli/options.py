@@ -1,5 +1,6 @@
 """Options that several commands share, and the reading of their text."""
 
+import logging
 import os
 import re
 from collections.abc import Callable
@@ -43,9 +44,20 @@ def assignments(context: click.Context, option: click.Parameter, given: Any) -> 
     return changes
 
 
-def numbers(context: click.Context, option: click.Parameter, text: Any) -> list[float] | None:
+def _show_tracebacks(context: click.Context, option: click.Parameter, is_given: bool) -> None:
+    if is_given:
+        logging.getLogger("flockopt").setLevel(logging.DEBUG)
+
+
+def numbers(context: click.Context, option: click.Parameter, text: Any) -> object:
+    """As a list; or by name, if each has one."""
+    if text is None:
+        return None
+    parts = text.split(",")
+    if all("=" in part for part in parts):
+        return assignments(context, option, parts)
     try:
-        return None if text is None else [float(part) for part in text.split(",")]
+        return [float(part) for part in parts]
     except ValueError:
         raise click.BadParameter(
             f"write numbers with commas between them, such as 0.27,0.64,1, not '{text}'."
@@ -71,7 +83,7 @@ weights = click.option(
     "--weights",
     metavar="A,B,C",
     callback=numbers,
-    help="Values of the genes, in the model's order.",
+    help="Values of the genes, in the model's order or each as NAME=VALUE.",
 )
 plugin = click.option(
     "--plugin", multiple=True, metavar="FILE", help="Run a Python file of your models or measures."
@@ -90,7 +102,17 @@ tracking_uri = click.option(
 experiment = click.option(
     "--experiment", metavar="NAME", help="The MLflow experiment. [default: flockopt]"
 )
-as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+debug = click.option(
+    "--debug",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_tracebacks,
+    help="After an error or a warning, show its traceback.",
+)
+output = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."), debug
+)
 trial_timeout = click.option(
     "--trial-timeout",
     type=float,
@@ -114,8 +136,8 @@ search = _together(
     click.option(
         "--algorithm",
         metavar="NAME",
-        help="paper; race, for few trials; nsga2, for two or three objectives; or es, for many "
-        "genes. [default: paper, or es with --per-bird]",
+        help="The strategy, such as race, for few trials; nsga2, for two or three objectives; or "
+        "es, for many genes. [default: paper, or es with --per-bird]",
     ),
     click.option("--seed", type=int, help="Decides the whole search. [default: 0]"),
     click.option(

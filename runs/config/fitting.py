@@ -5,55 +5,58 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from flockopt.models.parameters import Values
+from flockopt.metrics.measure import Measure
 from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.errors import InputError
-from flockopt.runs.scoring.recording import estimates
+from flockopt.runs.scoring.recording import measure_frames
 from flockopt.runs.settings.config import DataSettings
-from flockopt.runs.targets.catalogue import Catalogue
 from flockopt.runs.targets.measure_set import MeasureSet
+from flockopt.runs.targets.target import Target
 from flockopt.runs.tracks.columns import METRES
 from flockopt.runs.tracks.reading import read_tracks
 
 log = logging.getLogger(__name__)
 
 
+# An error below this share of its value is rounding noise on a constant.
+_NO_ERROR = 1e-12
+# Frame times that differ by less than this share, as 30 and 29.97 a second do, are the same.
+_SAME_FRAME_TIME = 0.02
+
+
 def goals_from_data(
-    data: DataSettings, names: Sequence[str], known: Catalogue, values: Values, space: Space
+    target: Target, names: Sequence[str], data: DataSettings, tracks: Sequence[object]
 ) -> dict[str, dict[str, float]]:
     """Each measure's value and standard error, taken as they will be from the model."""
-    if not data.files:
+    if not data.files and not tracks:
         raise InputError(
             f"No value is given for {names[0]}. Give tracking files with --data or under [data], "
             f"or a number, as match.{names[0]} = 0.5."
         )
-    flock = _like(read_tracks(data).flock, space)
-    survey = MeasureSet(known, flock.space, values, names)
-    _, found, intervals = estimates(survey, flock)
+    values = target.values(tuple(gene.at(0.5) for gene in target.genes))
+    space = target.model.space(values)
+    flock = _like(read_tracks(data, tracks).flock, space)
+    measures = MeasureSet(target.catalogue, flock.space, values, names)
+    found = measure_frames(measures, flock)
     goals = {}
-    for name in survey.names:
-        _check_units(name, survey.measures[name].unit, flock.space, space)
-        value, interval = found[name], intervals[name]
-        if value is None or not interval or interval["error"] <= 1e-12 * abs(value):
+    for measure in measures.asked:
+        name = measure.name
+        _check_units(measure, flock.space, space)
+        value, interval = found.values[name], found.intervals[name]
+        if value is None or not interval or interval.error <= _NO_ERROR * abs(value):
             lacks = "cannot be measured" if value is None else f"is {value:g} with no uncertainty"
             raise InputError(
                 f"In these tracks {name} {lacks}; `flockopt measure` says more. Leave it out, or "
                 "give its value and error by hand."
             )
-        goals[name] = {"value": value, "error": interval["error"]}
-        log.info(
-            "The tracks have %s = %.4g, with a standard error of %.2g.",
-            name,
-            value,
-            interval["error"],
-        )
-    if values.get("birds", flock.positions.shape[1]) != flock.positions.shape[1]:
-        log.warning(
-            "The tracks have up to %d animals and the model %d birds. Many measures depend on "
-            "that.",
-            flock.positions.shape[1],
-            values["birds"],
-        )
+        goals[name] = {"value": value, "error": interval.error}
+        message = "The tracks have %s = %.4g, with a standard error of %.2g."
+        log.info(message, name, value, interval.error)
+
+    animals = flock.positions.shape[1]
+    if values.get("birds", animals) != animals:
+        sizes = f"The tracks have up to {animals} animals and the model {values['birds']} birds."
+        log.warning("%s Many measures depend on that.", sizes)
     return goals
 
 
@@ -74,11 +77,12 @@ def _like(flock: Trajectory, space: Space) -> Trajectory:
     return Trajectory(flock.times, flock.positions * factor, flock.velocities * factor, None, same)
 
 
-def _check_units(name: str, unit: str, data: Space, model: Space) -> None:
-    is_per_frame = "frame" in unit or name == "emergence"
+def _check_units(measure: Measure, data: Space, model: Space) -> None:
+    name, unit = measure.name, measure.unit
+    is_per_frame = "frame" in unit or measure.counts_frames
     is_per_step = "{time}" in unit and model.time_unit != "s"
     if (is_per_frame or is_per_step) and not math.isclose(
-        data.frame_time, model.frame_time, rel_tol=0.02
+        data.frame_time, model.frame_time, rel_tol=_SAME_FRAME_TIME
     ):
         raise InputError(
             f"{name} depends on the time between frames, which is {data.frame_time:.4g} "

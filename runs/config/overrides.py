@@ -8,6 +8,8 @@ from flockopt.runs.errors import InputError
 from flockopt.runs.settings.config import TABLES, Config
 
 _OBJECTIVES = ("maximise", "maximize", "minimise", "minimize", "match")
+# Settings that are lists, which `--set` gives with commas.
+_LISTS = ("measures", "plugins", "objective.match", "data.files")
 
 
 def full_name(name: str, parameters: Mapping[str, object]) -> str:
@@ -24,8 +26,23 @@ def full_name(name: str, parameters: Mapping[str, object]) -> str:
 
 
 def merged(original: dict[str, Any], given: Mapping[str, object]) -> dict[str, Any]:
+    """A copy of a file's contents, with values under names like `search.population` laid over."""
     data = deepcopy(original)
-    if isinstance(run := data.get("run"), dict):  # --serial overrules the file's address, and back.
+    _drop_overruled(data, given)
+    for name, value in given.items():
+        *tables, key = name.split(".")
+        table = data
+        for part in tables:
+            table = table.setdefault(part, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{name} cannot be set, because {part} is not a table.")
+        table[key] = value.split(",") if name in _LISTS and isinstance(value, str) else value
+    return data
+
+
+def _drop_overruled(data: dict[str, Any], given: Mapping[str, object]) -> None:
+    """Some options take the place of other keys than their own."""
+    if isinstance(run := data.get("run"), dict):
         if "run.serial" in given:
             run.pop("workers", None)
             run.pop("address", None)
@@ -34,15 +51,3 @@ def merged(original: dict[str, Any], given: Mapping[str, object]) -> dict[str, A
     kinds = {name.split(".")[1] for name in given if name.startswith("objective.")}
     if kinds and isinstance(objective := data.get("objective"), dict):
         data["objective"] = {kind: aim for kind, aim in objective.items() if kind in kinds}
-    for name, value in given.items():
-        *tables, key = name.split(".")
-        table = data
-        for part in tables:
-            table = table.setdefault(part, {})
-            if not isinstance(table, dict):
-                raise InputError(f"{name} cannot be set, because {part} is not a table.")
-        is_list = name in ("measures", "plugins", "objective.match", "data.files") and isinstance(
-            value, str
-        )
-        table[key] = str(value).split(",") if is_list else value
-    return data

@@ -2,12 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from flockopt.models.parameters import Parameter, table_rows
 from flockopt.runs.config.overrides import full_name, merged
+from flockopt.runs.config.placement import check_placement
 from flockopt.runs.errors import InputError
-from flockopt.runs.parsing.arguments import PathLike, blame_caller, folded, given_flags, plain
+from flockopt.runs.parsing.arguments import (
+    PathLike,
+    blame_caller,
+    folded,
+    given_flags,
+    is_path,
+)
 from flockopt.runs.parsing.curves import read_table_parameter
 from flockopt.runs.parsing.documents import Document, Place, read_document
 from flockopt.runs.parsing.schema import Blame, validate
@@ -15,7 +23,6 @@ from flockopt.runs.settings.config import (
     CONFIG_VERSION,
     TABLES,
     Config,
-    Placement,
     Settings,
 )
 from flockopt.runs.targets.building import (
@@ -23,7 +30,21 @@ from flockopt.runs.targets.building import (
     default_settings,
     find_model,
 )
-from flockopt.runs.targets.plugins import Plugin, from_files
+from flockopt.runs.targets.plugins import Plugin, as_plugins
+
+
+class Given(NamedTuple):
+    """All that a call was given to make its settings from."""
+
+    #: The config file.
+    path: PathLike | None = None
+    #: `--set`, which overrules the file.
+    changes: Mapping[str, object] | None = None
+    #: The other options, under names like `search.population`. They overrule both.
+    flags: Mapping[str, object] = MappingProxyType({})
+    plugins: tuple[Plugin, ...] = ()
+    #: Tracks to match that are in memory, and not in files.
+    tracks: Sequence[object] = ()
 
 
 class Asked(NamedTuple):
@@ -34,61 +55,70 @@ class Asked(NamedTuple):
     blame: Blame
 
 
-def read_config(
-    path: PathLike | None,
-    changes: Mapping[str, object] | None,
-    flags: Mapping[str, object],
-    plugin: Sequence[PathLike] = (),
-    otherwise: Mapping[str, Any] | None = None,
-) -> Asked:
-    """Flags, named like `search.population`, win over `changes`, and those over the file.
-
-    With no file, `otherwise` stands in its place.
-    """
-    stand_in = Document("", "", dict(otherwise or {}))
-    document = stand_in if path is None else read_document(Path(path), "toml")
+def read_config(given: Given, otherwise: Mapping[str, Any] | None = None) -> Asked:
+    """With no file, `otherwise` stands in its place."""
+    if given.path is None:
+        document = Document("", "", dict(otherwise or {}))
+    elif is_path(given.path):
+        document = read_document(Path(given.path), "toml")
+    else:
+        raise InputError(
+            f"config must be the path of a TOML file, not a {type(given.path).__name__}. Settings "
+            "go in set=, a Model in model=, and an earlier result in start=."
+        )
     document.check_version(CONFIG_VERSION)
-    base, flags, changes = Path(path or ".").parent, given_flags(flags), folded(changes)
-    given = {full_name(name, {}): value for name, value in changes.items()} | flags
+    overrides = _overrides(given, {})
 
     def blame(place: Place, message: str) -> InputError:
         name = ".".join(map(str, place))
-        if path is None or any(f"{key}.".startswith(f"{name}.") for key in given):
+        if given.path is None or any(f"{key}.".startswith(f"{name}.") for key in overrides):
             return blame_caller(place, message)
         return document.error(place, message)
 
-    first = {k: v for k, v in merged(document.data, given).items() if k in ("model", "plugins")}
-    head = validate(Settings, first, blame)
-    plugins = from_files(head.plugins, Path() if "plugins" in given else base) + from_files(plugin)
+    def folder_of(key: str) -> Path:
+        """What a path under this key is relative to."""
+        return Path() if key in overrides or given.path is None else Path(given.path).parent
+
+    # The model comes first, because a bare name in `--set` may be one of its parameters.
+    data = merged(document.data, overrides)
+    head = validate(
+        Settings, {key: data[key] for key in ("model", "plugins") if key in data}, blame
+    )
+    plugins = as_plugins(head.plugins, folder_of("plugins")) + given.plugins
     known, model = find_model(head.model, tuple(dict.fromkeys(plugins)), blame)
     declared = known.parameters(model)
-    given = {full_name(name, declared): value for name, value in changes.items()} | flags
+    overrides = _overrides(given, declared)
 
-    data = merged(document.data, given)
+    data = merged(document.data, overrides)
     _check_tables(data, declared, blame)
     if isinstance(fixed := data.setdefault("parameters", {}), dict):
         for name in fixed.keys() & declared.keys():
-            folder = Path() if f"parameters.{name}" in given else base
-            fixed[name] = with_file_read(declared[name], fixed[name], folder)
-        if "genes" not in document.data | given and "genes" in data:
+            fixed[name] = with_file_read(
+                declared[name], fixed[name], folder_of(f"parameters.{name}")
+            )
+        if "genes" in data and "genes" not in document.data | overrides:
             # A change to one gene's bounds must not turn the other genes into constants.
             usual = default_settings(model).genes or {}
             data["genes"] = {name: {} for name in usual if name not in fixed} | data["genes"]
-    wanted = _goals_to_measure(data)
-    config = validate(Config, data, blame)
-    if wanted:
-        config = _with_goals(
-            config, wanted, known.plugins, Path() if "data.files" in given else base, blame
-        )
-    elif config.data.model_fields_set:
+
+    to_measure = _goals_to_measure(data)
+    asked = Asked(validate(Config, data, blame), known.plugins, blame)
+    if to_measure:
+        asked = _with_goals(asked, to_measure, folder_of("data.files"), given.tracks)
+    elif asked.config.data.model_fields_set or given.tracks:
+        key = min(asked.config.data.model_fields_set, default="files")
         raise blame(
             ["data"],
-            f"data.{min(config.data.model_fields_set)} is given, but there is nothing to match. "
-            "Add "
-            'match = ["polarisation"] under [objective], or leave it out.',
+            f'data.{key} is given, but there is nothing to match. Add match = ["polarisation"] '
+            "under [objective], or leave it out.",
         )
-    _check_placement(config.run, blame)
-    return Asked(config, known.plugins, blame)
+    check_placement(asked.config.run, blame)
+    return asked
+
+
+def _overrides(given: Given, parameters: Mapping[str, object]) -> dict[str, object]:
+    changes = {full_name(name, parameters): value for name, value in folded(given.changes).items()}
+    return changes | given_flags(given.flags)
 
 
 def _goals_to_measure(data: dict[str, Any]) -> list[str]:
@@ -104,20 +134,16 @@ def _goals_to_measure(data: dict[str, Any]) -> list[str]:
     return wanted
 
 
-def _with_goals(
-    config: Config, names: list[str], plugins: tuple[Plugin, ...], base: Path, blame: Blame
-) -> Config:
+def _with_goals(asked: Asked, names: list[str], folder: Path, tracks: Sequence[object]) -> Asked:
     from flockopt.runs.config.fitting import goals_from_data
 
-    target = build_target(config, plugins, blame)
-    values = target.values(tuple(gene.at(0.5) for gene in target.genes))
-    files = [str(base / Path(file).expanduser()) for file in config.data.files]
+    config = asked.config
+    target = build_target(config, asked.plugins, asked.blame)
+    files = [str(folder / Path(file).expanduser()) for file in config.data.files]
     data = config.data.model_copy(update={"files": files})
     settings = config.model_dump(exclude_unset=True)
-    settings["objective"]["match"] |= goals_from_data(
-        data, names, target.catalogue, values, target.rules.space(values)
-    )
-    return validate(Config, settings, blame)
+    settings["objective"]["match"] |= goals_from_data(target, names, data, tracks)
+    return asked._replace(config=validate(Config, settings, asked.blame))
 
 
 def with_file_read(parameter: Parameter, value: object, folder: Path) -> object:
@@ -128,29 +154,15 @@ def with_file_read(parameter: Parameter, value: object, folder: Path) -> object:
     return value
 
 
-def load_placement(**flags: object) -> Placement:
-    placement = validate(Placement, given_flags(flags), blame_caller)
-    _check_placement(placement, blame_caller)
-    return placement
-
-
-def checked_seed(seed: int | None) -> int:
-    return validate(Settings, {"seed": plain(seed) or 0}, blame_caller).seed
-
-
 def _check_tables(data: Mapping[str, Any], declared: Mapping[str, object], blame: Blame) -> None:
     """Point a key that is spelt right, but stands in the wrong table, to its own."""
     homes = {"parameters": declared} | {name: each.model_fields for name, each in TABLES.items()}
     places = [[key] for key in data if key not in Config.model_fields]
     for table in homes:
-        places += [[table, key] for key in data[table]] if isinstance(data.get(table), dict) else []
+        if isinstance(data.get(table), dict):
+            places += [[table, key] for key in data[table]]
     for place in places:
         owners = [table for table, keys in homes.items() if place[-1] in keys]
         if owners and (len(place) == 1 or place[0] not in owners):
             advice = f"Did you mean '{place[-1]}' under [{owners[0]}]?"
             raise blame(place, f"unknown key '{'.'.join(place)}'. {advice}")
-
-
-def _check_placement(placement: Placement, blame: Blame) -> None:
-    if placement.serial and (placement.workers or placement.address):
-        raise blame(["run", "serial"], "serial uses no Ray, so leave out workers and address.")

@@ -1,51 +1,115 @@
-"""The points of a sweep: a grid, or a Sobol sample."""
+"""From a config and `--vary` to the points of a sweep: a grid, or a Sobol sample."""
 
 import math
 import warnings
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from flockopt.optim.genes import Gene
 from flockopt.optim.trials import Genome
+from flockopt.runs.config.reading import Asked, Given, read_config
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import folded
-from flockopt.runs.settings.config import SweepSettings
+from flockopt.runs.parsing.schema import validate
+from flockopt.runs.settings.config import Config, SweepSettings
+from flockopt.runs.targets.building import build_target, default_settings
+from flockopt.runs.targets.checks import check_genomes
+from flockopt.runs.targets.target import Target
 
 _MOST_POINTS = 100_000
 _USUAL_SAMPLES = 256
 
 
-def read_axes(vary: Mapping[str, object]) -> tuple[dict[str, Any], dict[str, int]]:
-    """Each `--vary` as a list of values or a gene's settings, and the counts that some give."""
-    axes: dict[str, Any] = {}
-    counts = {}
+class Axes(NamedTuple):
+    """The axes that `--vary` gives, each by name, in the order given."""
+
+    #: A list of values, or a gene's settings.
+    given: dict[str, list[float] | dict[str, object]]
+    #: The number of points, for the ranges that give one.
+    counts: dict[str, int]
+
+
+class SweepPlan(NamedTuple):
+    config: Config
+    #: Its genes are the sweep's axes.
+    target: Target
+    axis_order: list[str]
+    design: Literal["grid", "sobol"]
+    points: list[Genome]
+
+
+def plan_sweep(given: Given, vary: Mapping[str, object] | None) -> SweepPlan:
+    # A bare `trials` would otherwise be the search's.
+    changes = folded(given.changes)
+    if "trials" in changes:
+        changes["sweep.trials"] = changes.pop("trials")
+    axes = _read_axes(vary)
+    config, target = _with_axes_as_genes(read_config(given._replace(changes=changes)), axes)
+    design, points = _design(target.genes, config.sweep, axes.counts, config.seed)
+    check_genomes(target, points, 1, lambda place, message: InputError(f"In the sweep, {message}"))
+    order = dict.fromkeys([*axes.given, *(gene.name for gene in target.genes)])
+    return SweepPlan(config, target, list(order), design, points)
+
+
+def _read_axes(vary: Mapping[str, object] | None) -> Axes:
+    axes = Axes({}, {})
     for name, given in folded(vary).items():
         text = ",".join(map(str, given)) if isinstance(given, list | tuple | range) else str(given)
-        parts = [part.strip().lower() for part in text.split(":")]
-        kind = {"kind": parts.pop()} if len(parts) > 2 and parts[-1] == "log" else {}
         try:
-            if len(parts) == 1:
-                axes[name] = [float(value) for value in text.split(",")]
-                continue
-            low, high, *count = parts
-            axes[name] = {"low": float(low), "high": float(high), **kind}
-            (counts[name],) = map(int, count or ["0"])
+            axes.given[name], count = _read_axis(text)
         except ValueError:
             raise InputError(
                 f"Cannot vary {name} over {text!r:.60}. Write values, as {name}=1,2,5; or a range, "
                 f"as {name}=LOW:HIGH, which :COUNT and :log may follow."
             ) from None
-        if count and not 2 <= counts[name] <= _MOST_POINTS:
-            raise InputError(f"The count for {name} must be from 2 to {_MOST_POINTS:,}.")
-    return axes, {name: count for name, count in counts.items() if count}
+        if count is not None:
+            if not 2 <= count <= _MOST_POINTS:
+                raise InputError(f"The count for {name} must be from 2 to {_MOST_POINTS:,}.")
+            axes.counts[name] = count
+    return axes
 
 
-def design(
+def _read_axis(text: str) -> tuple[list[float] | dict[str, object], int | None]:
+    if ":" not in text:
+        return [float(value) for value in text.split(",")], None
+    low, high, *rest = (part.strip().lower() for part in text.split(":"))
+    gene: dict[str, object] = {"low": float(low), "high": float(high)}
+    if rest and rest[-1] == "log":
+        gene["kind"] = rest.pop()
+    if len(rest) > 1:
+        raise ValueError("too many parts")
+    return gene, int(rest[0]) if rest else None
+
+
+def _with_axes_as_genes(asked: Asked, axes: Axes) -> tuple[Config, Target]:
+    data = asked.config.model_dump(exclude_unset=True)
+    lists = asked.config.sweep.values
+    if axes.given:
+        lists = {name: axis for name, axis in axes.given.items() if isinstance(axis, list)}
+        data["genes"] = {name: axis for name, axis in axes.given.items() if name not in lists}
+        fixed = asked.config.parameters
+        data["parameters"] = {name: fixed[name] for name in fixed if name not in axes.given}
+    for name, values in lists.items():
+        if len(set(values)) < 2:
+            raise InputError(f"A sweep needs two values of {name} or more. For one, use --set.")
+        data.setdefault("genes", {})[name] = {"low": min(values), "high": max(values)}
+    data.setdefault("sweep", {})["values"] = lists
+    config = validate(Config, data, asked.blame)
+    if config.per_bird:
+        raise asked.blame(["per_bird"], "a sweep varies shared weights only. Leave out per_bird.")
+    target = build_target(config, asked.plugins, asked.blame)
+    if not target.genes:
+        usual = ", ".join(default_settings(target.model).genes or ["a parameter"])
+        raise InputError(f"Nothing is left to sweep. Leave {usual} unset, or give --vary.")
+    return config, target
+
+
+def _design(
     genes: Sequence[Gene], asked: SweepSettings, counts: Mapping[str, int], seed: int
-) -> tuple[str, list[Genome]]:
+) -> tuple[Literal["grid", "sobol"], list[Genome]]:
     is_grid = bool(asked.values or counts or "points" in asked.model_fields_set)
     if is_grid and asked.samples:
         raise InputError(

@@ -1,29 +1,54 @@
-"""The names and values under which a run appears in MLflow."""
+"""The names and values under which a run appears in MLflow.
 
-from collections.abc import Mapping
-from typing import Any
+Where a user's name would be one of ours, it gets its kind in front, as in `winner_gene_score_low`.
+"""
 
-from flockopt.optim.history import TOO_FIT, count_rejections, fitness_statistics
+from collections.abc import Collection, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+from flockopt.optim.history import TOO_FIT, count_rejections
+from flockopt.runs.scoring.building import generation_result
+from flockopt.runs.scoring.results import EstimateResult, SearchResult, SummaryResult
+from flockopt.runs.scoring.sweep import SweepPointResult
 from flockopt.runs.settings.config import Settings, in_use
 from flockopt.runs.settings.search import LIMITS
 from flockopt.runs.storage.folder import Checkpoint
+from flockopt.runs.storage.names import keyed_apart
 from flockopt.runs.targets.target import Target
 
 #: Logged at every generation, and for every winner: their histories show what MLflow has.
-GENERATION_MARK, WINNER_MARK = "fitness_best", "winner_holds"
+GENERATION_MARK = "fitness_best"
+WINNER_MARK = "winner_holds"
+SCORE_METRIC = "winner_score"
+#: The tag that says where the run folder was when the run was last driven.
+FOLDER_TAG = "flockopt.run_dir"
+# MLflow's limit.
 _LONGEST_PARAM = 6000
+
+T = TypeVar("T")
+Metrics: TypeAlias = dict[str, float | None]
 
 
 def params(settings: Settings) -> dict[str, str]:
     """All settings but the limits, which `resume` can raise, and which are therefore tags."""
     data = in_use(settings)
     del data["format_version"]
-    data["search"] = {name: x for name, x in data["search"].items() if name not in LIMITS}
-    return flattened(data.pop("parameters") | data)
+    data["search"] = {name: value for name, value in data["search"].items() if name not in LIMITS}
+    return with_parameters(data.pop("parameters"), data)
+
+
+def with_parameters(parameters: Mapping[str, object], ours: Mapping[str, object]) -> dict[str, str]:
+    """A model's parameters stand under their bare names, beside our settings."""
+    flat = flattened(ours)
+    return flattened(keyed_apart(parameters, flat, "parameter")) | flat
 
 
 def tags(settings: Settings) -> dict[str, str]:
     return flattened(settings.search.model_dump(include={*LIMITS}))
+
+
+def version_tags(versions: Mapping[str, str]) -> dict[str, str]:
+    return flattened(versions, "version.")
 
 
 def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
@@ -38,45 +63,77 @@ def flattened(data: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
 
 def generation_metrics(target: Target, checkpoint: Checkpoint) -> dict[str, float]:
     generation = checkpoint.generation
+    found = generation_result(target, generation)
     rejections = count_rejections(generation.evaluations)
+    too_fit = sum(each.is_too_fit for each in generation.evaluations)
+    rejections[TOO_FIT] -= too_fit  # What is left is from a constraint of that name.
+    causes = keyed_apart(
+        {name: rejections[name] for name in target.violations}, [TOO_FIT], "constraint"
+    )
+    causes[TOO_FIT] = too_fit
     return {
-        **_prefixed("fitness", fitness_statistics(generation)),
-        **_prefixed("best", target.named(generation.best.genome)),
-        **_prefixed(
-            "rejected", {cause: rejections[cause] for cause in (*target.violations, TOO_FIT)}
-        ),
-        "trials": generation.trials,
-        "trials_total": generation.total_trials,
-        "trials_per_second": generation.trials / checkpoint.seconds,
+        "fitness_least": found.least,
+        "fitness_mean": found.mean,
+        GENERATION_MARK: found.best,
+        **_prefixed("best", found.weights),
+        **_prefixed("rejected", causes),
+        "trials": found.trials,
+        "trials_total": found.total_trials,
+        "trials_per_second": found.trials / checkpoint.seconds,
     }
 
 
-def winner_metrics(result: Mapping[str, Any]) -> dict[str, float]:
-    metrics = {
-        **result["weights"],
-        **_prefixed("scaled", result["scaled_weights"]),
-        **_summary(result),
-        **_prefixed("endurance", _summary(result["endurance"])),
-        **_prefixed("mean", {name: x["mean"] for name, x in result["measures"].items() if x}),
-        "search_score": result["search_score"],
-        "holds": float(result["holds"]),
+def winner_metrics(result: SearchResult) -> dict[str, float]:
+    metrics: Metrics = {"holds": float(bool(result.holds)), "search_score": result.search_score}
+    metrics |= _estimate("score", result.score)
+    if result.endurance:
+        metrics |= _estimate("endurance_score", result.endurance.score)
+    for name, other in result.comparisons.items():
+        found = other.difference
+        metrics[f"less_{name}_mean"] = found.mean if found else None
+        metrics[f"less_{name}_low"] = found.low if found else None
+        metrics[f"less_{name}_high"] = found.high if found else None
+
+    # Then the names that have a user's in them. Of two that would be the same, the later yields.
+    if result.endurance:
+        metrics |= keyed_apart(_rates("endurance_", result.endurance), metrics, "constraint")
+    metrics |= keyed_apart(_rates("", result.usual), metrics, "constraint")
+    means = {name: found.mean if found else None for name, found in result.measures.items()}
+    metrics |= keyed_apart(_prefixed("mean", means), metrics, "measure")
+    metrics |= keyed_apart(_prefixed("scaled", result.scaled_weights), metrics, "gene")
+    metrics |= keyed_apart(result.weights, metrics, "gene")
+    return {f"winner_{name}": value for name, value in metrics.items() if value is not None}
+
+
+def weight_metrics(logged: Collection[str]) -> list[str]:
+    """Of the metrics that a run has, those that hold its winner's genes."""
+    genes = [name.removeprefix("best_") for name in logged if name.startswith("best_")]
+    columns = []
+    for gene in genes:
+        was_renamed = f"winner_gene_{gene}" in logged and f"gene_{gene}" not in genes
+        columns.append(f"winner_gene_{gene}" if was_renamed else f"winner_{gene}")
+    return columns
+
+
+def sweep_metrics(point: SweepPointResult) -> dict[str, float]:
+    metrics: Metrics = {"feasible": float(point.feasible)}
+    for name, found in {"score": point.score, **point.measures}.items():
+        metrics[f"{name}_mean"] = found.mean if found else None
+    metrics |= keyed_apart(point.weights, metrics, "axis")
+    return {f"sweep_{name}": value for name, value in metrics.items() if value is not None}
+
+
+def _estimate(name: str, found: EstimateResult | None) -> Metrics:
+    return {
+        name: found.mean if found else None,
+        f"{name}_low": found.low if found else None,
+        f"{name}_high": found.high if found else None,
     }
-    for name, each in result["comparisons"].items():
-        ends = {key: (each["difference"] or {}).get(key) for key in ("mean", "low", "high")}
-        metrics |= _prefixed(f"less_{name}", {k: x for k, x in ends.items() if x is not None})
-    return _prefixed("winner", metrics)
 
 
-def _summary(summary: Mapping[str, Any]) -> dict[str, float]:
-    score = summary["score"] or {}
-    found = {
-        "score": score.get("mean"),
-        "score_low": score.get("low"),
-        "score_high": score.get("high"),
-    }
-    rates = {f"{name}_rate": each["rate"] for name, each in summary["violations"].items()}
-    return {name: value for name, value in found.items() if value is not None} | rates
+def _rates(prefix: str, summary: SummaryResult) -> Metrics:
+    return {f"{prefix}{name}_rate": found.rate for name, found in summary.violations.items()}
 
 
-def _prefixed(prefix: str, values: Mapping[str, float]) -> dict[str, float]:
+def _prefixed(prefix: str, values: Mapping[str, T]) -> dict[str, T]:
     return {f"{prefix}_{name}": value for name, value in values.items()}

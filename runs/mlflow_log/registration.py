@@ -5,7 +5,8 @@ import logging
 from contextlib import suppress
 
 from flockopt.runs.errors import InputError
-from flockopt.runs.mlflow_log.store import Store
+from flockopt.runs.mlflow_log.entries import version_tags
+from flockopt.runs.mlflow_log.store import LONGEST_NAME, Store
 from flockopt.runs.settings.search import LIMITS
 from flockopt.runs.storage.folder import RunFile, RunFolder
 
@@ -24,10 +25,10 @@ def register(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, dict[s
         # A driver may have died between making the MLflow run and saving its id.
         earlier = store.client.search_runs([experiment], f"tags.`{_KEY_TAG}` = '{run.key}'")
         tags = {_KEY_TAG: run.key, "mlflow.source.name": "flockopt"}
-        tags |= {f"version.{name}": version for name, version in run.versions.items()}
+        tags |= version_tags(run.versions)
         with suppress(KeyError, OSError):  # A container's user may have no name.
             tags["mlflow.user"] = getpass.getuser()
-        name = folder.path.name[:200]
+        name = folder.path.name[:LONGEST_NAME]
         found = earlier[0] if earlier else store.client.create_run(experiment, None, tags, name)
     if found.info.lifecycle_stage == "deleted":
         raise InputError(

@@ -15,7 +15,9 @@ from http.client import HTTPConnection, HTTPException
 from typing import IO
 
 from flockopt.runs.errors import InputError, RunError, brief
-from flockopt.runs.mlflow_log.store import QUIET, Store, is_server
+from flockopt.runs.mlflow_log.addresses import is_server
+from flockopt.runs.mlflow_log.entries import SCORE_METRIC, WINNER_MARK, weight_metrics
+from flockopt.runs.mlflow_log.store import QUIET, Store, open_store
 from flockopt.runs.system.processes import end_session, python_environment
 
 log = logging.getLogger(__name__)
@@ -24,14 +26,15 @@ _HOST, _USUAL_PORT = "127.0.0.1", 5000
 _START_SECONDS = 120
 
 
-def serve_ui(uri: str, name: str, port: int | None) -> None:
+def serve_ui(uri: str, experiment: str, port: int | None) -> None:
     """Print the link to an experiment's runs, and serve the UI until interrupted."""
     if is_server(uri):  # It has a UI already.
-        store = Store(uri)
-        print(store.shown.rstrip("/") + _runs_page(store, name), flush=True)
+        with open_store(uri) as store:
+            print(store.shown.rstrip("/") + _runs_page(store, experiment), flush=True)
         return
-    port, store = _free_port(port), Store(uri)
-    page = _runs_page(store, name)
+    port = _free_port(port)
+    with open_store(uri) as store:
+        page = _runs_page(store, experiment)
     with tempfile.TemporaryFile("w+") as output, _server(uri, port, output) as process:
         log.info("Starting the MLflow UI on %s.", store.shown)
         deadline = time.monotonic() + _START_SECONDS
@@ -42,7 +45,7 @@ def serve_ui(uri: str, name: str, port: int | None) -> None:
                 process.wait()
             time.sleep(0.1)
         output.seek(0)
-        said = brief(Exception(" ".join(output.readlines()[-2:]) or "nothing"))
+        said = brief(" ".join(output.readlines()[-2:]) or "nothing")
         raise RunError(f"The MLflow UI stopped, or did not start. It said: {said}")
 
 
@@ -72,9 +75,10 @@ def _runs_page(store: Store, name: str) -> str:
 
 
 def _view(store: Store, experiment: str) -> dict[str, object]:
-    logged = (name for run in store.client.search_runs([experiment]) for name in run.data.metrics)
-    weights = dict.fromkeys(name[5:] for name in logged if name.startswith("best_"))
-    metrics = [f"metrics.`winner_{name}`" for name in ("score", "holds", *weights)]
+    columns = dict.fromkeys([SCORE_METRIC, WINNER_MARK])
+    for run in store.client.search_runs([experiment]):
+        columns |= dict.fromkeys(weight_metrics(run.data.metrics))
+    metrics = [f"metrics.`{name}`" for name in columns]
     return {
         "selectedColumns": [*metrics, "params.`model`", "params.`seed`"],
         "orderByKey": metrics[0],

@@ -1,5 +1,6 @@
 """Opening an MLflow store, quickly or not at all."""
 
+import logging
 import os
 import re
 import shutil
@@ -11,10 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
-from flockopt.runs.errors import FlockoptError, InputError, RunError, brief, without_secrets
+from flockopt.runs.errors import FlockoptError, InputError, RunError, brief
+from flockopt.runs.mlflow_log.addresses import keeps_artifacts, sqlite_path, sqlite_uri
 from flockopt.runs.storage.folder import HOME
 from flockopt.runs.system.atomic import replacing
 from flockopt.runs.system.deadline import in_time
+from flockopt.runs.system.environment import Lent, log_level, variables
+from flockopt.runs.system.secrets import without_secrets
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
@@ -26,65 +30,48 @@ QUIET = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
 }
 # With MLflow's own defaults, each call to a dead server blocks for 4 to 20 minutes.
-_IMPATIENT = {
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
-    "MLFLOW_HTTP_REQUEST_TIMEOUT": "20",
-    "MLFLOW_LOGGING_LEVEL": "CRITICAL",  # It logs a traceback for each error that it also raises.
-}
+_IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "20"}
+#: MLflow's limit for the name of a run.
+LONGEST_NAME = 200
 
 
-def is_run_id(text: str) -> bool:
-    return bool(re.fullmatch("[0-9a-f]{32}", text))
+@contextmanager
+def _our_settings() -> Iterator[None]:
+    """MLflow can be set up only through the environment. What the user has set there stays."""
+    impatient = {name: value for name, value in _IMPATIENT.items() if name not in os.environ}
+    with variables(QUIET | impatient):
+        import mlflow  # It sets its loggers up as it is imported, so that has to come first.
+
+        # It logs a traceback for each error that it also raises, and each table that it makes.
+        noisy = () if "MLFLOW_LOGGING_LEVEL" in os.environ else (mlflow.__name__, "alembic")
+        with log_level(logging.CRITICAL, *noisy):
+            yield
 
 
-def is_server(uri: str) -> bool:
-    return uri.startswith(("http://", "https://"))
+_OUR_SETTINGS = Lent(_our_settings)
 
 
-def resolve_uri(given: str | None) -> str:
-    """The store to use, with any SQLite path made absolute."""
-    uri = (given or os.environ.get("MLFLOW_TRACKING_URI") or str(HOME / "mlflow.db")).strip()
-    if uri.startswith("sqlite:"):
-        path = sqlite_path(uri)
-    elif "://" not in uri and uri.endswith((".db", ".sqlite")):
-        path = Path(uri)
-    elif ("://" in uri and not uri.startswith("file:")) or uri == "databricks":
-        return uri
-    else:
-        path = None
-    if path is None:
+@contextmanager
+def open_store(uri: str, create: bool = False) -> Iterator["Store"]:
+    """A store that answered. Only a search, which says `create`, makes a missing SQLite file."""
+    path = sqlite_path(uri)
+    if path and not create and not path.is_file():
         raise InputError(
-            f"'{without_secrets(uri)}' is not an MLflow store that can be used. Give "
-            "sqlite:///PATH/mlflow.db, http://HOST:PORT or another database's URL."
+            f"There is no MLflow store at {path}. Run from the folder where the search was "
+            "started, or give --tracking-uri."
         )
-    return _sqlite_uri(path.expanduser().absolute())
-
-
-def sqlite_path(uri: str) -> Path | None:
-    from sqlalchemy import make_url
-
-    name = make_url(uri).database if uri.startswith("sqlite:///") else None
-    return Path(name) if name and name != ":memory:" else None
-
-
-def _sqlite_uri(path: Path) -> str:
-    from sqlalchemy import URL
-
-    return URL.create("sqlite", database=str(path)).render_as_string()
+    with _OUR_SETTINGS:
+        yield Store(uri, create)
 
 
 class Store:
-    """A store that answered. Only a search creates a missing SQLite file."""
+    """Use it only inside `open_store`."""
 
-    def __init__(self, uri: str, create: bool = False) -> None:
-        self.uri, self.shown = uri, uri if sqlite_path(uri) else without_secrets(uri)
+    def __init__(self, uri: str, create: bool) -> None:
+        self.uri = uri
+        #: The address to print and to save.
+        self.shown = without_secrets(uri)
         self._path = sqlite_path(uri)
-        if self._path and not create and not self._path.is_file():
-            raise InputError(
-                f"There is no MLflow store at {self._path}. Run from the folder where the search "
-                "was started, or give --tracking-uri."
-            )
-        os.environ.update(QUIET | {k: v for k, v in _IMPATIENT.items() if k not in os.environ})
         from mlflow import MlflowClient
 
         def connect() -> MlflowClient:
@@ -108,6 +95,7 @@ class Store:
             raise RunError(f"Cannot use MLflow at {self.shown}: {self.explain(error)}") from None
 
     def explain(self, error: Exception) -> str:
+        """The cause and the cure."""
         text = str(error)
         if self._path:
             cause = brief(error).partition(" [SQL")[0].partition(" (Background")[0]
@@ -127,8 +115,7 @@ class Store:
         if self.client.get_experiment_by_name(name) is None:
             # Without a server, artifacts would go under whichever folder is current at the time.
             home = self._path.parent if self._path else HOME.absolute()
-            direct = not is_server(self.uri) and not self.uri.startswith("databricks")
-            location = (home / "mlflow-artifacts").as_uri() if direct else None
+            location = None if keeps_artifacts(self.uri) else (home / "mlflow-artifacts").as_uri()
             try:
                 self.client.create_experiment(name, location)
             except MlflowException as error:
@@ -182,5 +169,5 @@ def _build_sqlite(path: Path) -> None:
     with FileLock(path.with_name(f".{path.name}.lock")):
         if not is_built():
             with tempfile.TemporaryDirectory(prefix="flock-") as aside, replacing(path) as partial:
-                MlflowClient(_sqlite_uri(Path(aside, "new.db")))
+                MlflowClient(sqlite_uri(Path(aside, "new.db")))
                 shutil.copyfile(Path(aside, "new.db"), partial)

@@ -2,13 +2,12 @@
 
 import logging
 import time
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from flockopt.runs.errors import FlockoptError
-from flockopt.runs.mlflow_log.entries import flattened
-from flockopt.runs.mlflow_log.store import Store
+from flockopt.runs.mlflow_log.entries import sweep_metrics, version_tags, with_parameters
+from flockopt.runs.mlflow_log.store import LONGEST_NAME, Store
+from flockopt.runs.scoring.sweep import SweepFile
 
 log = logging.getLogger(__name__)
 
@@ -16,27 +15,26 @@ log = logging.getLogger(__name__)
 _MOST_STEPS = 1000
 
 
-def log_sweep(store: Store, experiment: str, folder: Path, result: Mapping[str, Any]) -> str | None:
+def log_sweep(store: Store, experiment: str, folder: Path, sweep: SweepFile) -> str | None:
     """Each point is a step. Return the run's id, or None if MLflow has gone away."""
     from mlflow.entities import Metric, Param
 
-    now, metrics = int(1000 * time.time()), []
-    for step, point in enumerate(result["points"][:_MOST_STEPS]):
-        found = {"score": point["score"], **point["measures"]}
-        values = point["values"] | {"feasible": float(point["feasible"])}
-        values |= {f"{name}_mean": each["mean"] for name, each in found.items() if each}
-        metrics += [Metric(f"sweep_{name}", value, now, step) for name, value in values.items()]
-    settings = {key: result[key] for key in ("design", "trials", "axes")}
-    params = result["parameters"] | {"model": result["model"], "seed": result["seed"]}
-    tags = {"mlflow.source.name": "flockopt sweep"}
-    tags |= {f"version.{name}": version for name, version in result["versions"].items()}
+    now = int(1000 * time.time())
+    metrics = []
+    for step, point in enumerate(sweep.points[:_MOST_STEPS]):
+        metrics += [Metric(name, value, now, step) for name, value in sweep_metrics(point).items()]
+    design = {"design": sweep.design, "trials": sweep.trials, "axes": sweep.axes}
+    settings = {"model": sweep.model, "seed": sweep.seed, "sweep": design}
+    params = [Param(*each) for each in with_parameters(sweep.parameters, settings).items()]
+    tags = {"mlflow.source.name": "flockopt sweep"} | version_tags(sweep.versions)
     try:
         with store.explained():
             client = store.client
-            run = client.create_run(store.experiment_id(experiment), None, tags, folder.name[:200])
+            run = client.create_run(
+                store.experiment_id(experiment), None, tags, folder.name[:LONGEST_NAME]
+            )
             run_id = str(run.info.run_id)
-            named = [Param(*each) for each in flattened(params | {"sweep": settings}).items()]
-            client.log_batch(run_id, metrics, named)
+            client.log_batch(run_id, metrics, params)
             for file in sorted(folder.glob("[!.]*")):
                 client.log_artifact(run_id, str(file))
             client.set_terminated(run_id)

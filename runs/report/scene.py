@@ -9,6 +9,7 @@ import numpy as np
 from flockopt.metrics.arrays import divide
 from flockopt.models.trajectory import Reals, Trajectory
 
+# These keep a page to a few megabytes, and its replay smooth.
 _MOST_FRAMES, _MOST_BIRDS, _MOST_POSITIONS = 240, 2500, 200_000
 # Skipping more frames than this would no longer look like motion.
 _LONGEST_STRIDE = 4
@@ -56,8 +57,11 @@ def stage(flock: Trajectory) -> Scene:
     shown = flock.frames(slice(0, most * stride, stride))
     skip = math.ceil(birds / _MOST_BIRDS)
     positions, velocities = shown.positions[:, ::skip], shown.velocities[:, ::skip]
-    omissions = [f"One bird in {skip} is drawn."] * (skip > 1)
-    omissions += ["The flight goes on after this replay."] * (len(flock.times) > most * stride)
+    omissions = []
+    if skip > 1:
+        omissions.append(f"One bird in {skip} is drawn.")
+    if len(flock.times) > most * stride:
+        omissions.append("The flight goes on after this replay.")
     caption = "".join(f"{each} " for each in omissions)
     if space.box:
         middle, half = np.full(space.dimensions, space.box / 2), space.box / 2

@@ -1,16 +1,21 @@
 """Two genomes on the same seeds, so that luck with the start cancels out of their difference."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from flockopt.optim.summary import Estimate, Summary, paired
+from flockopt.optim.summary import Estimate, Range, Summary, paired
 from flockopt.optim.trials import Genome, Outcome, Request, Runner
 from flockopt.optim.winner import Checks
 from flockopt.runs.scoring.assessment import Flown, assess, fly
+from flockopt.runs.scoring.results import ComparisonResult, estimate_result, summary_result
 from flockopt.runs.targets.target import Target
 
-_VERDICTS = {1: "better", 0: "undecided", -1: "worse"}
+_VERDICTS: dict[int, Literal["better", "undecided", "worse"]] = {
+    1: "better",
+    0: "undecided",
+    -1: "worse",
+}
 
 
 @dataclass(frozen=True)
@@ -24,27 +29,47 @@ class Comparison:
     difference: Estimate | None
     endurance_difference: Estimate | None
 
-    def as_result(self, sign: int) -> dict[str, Any]:
-        return {
-            "weights": self.weights,
-            **asdict(self.usual),
-            "endurance": self.endurance and asdict(self.endurance),
-            "holds": self.holds,
-            "difference": self.difference and asdict(self.difference),
-            "endurance_difference": self.endurance_difference and asdict(self.endurance_difference),
-            "verdict": _VERDICTS[sign * self.difference.side if self.difference else 0],
-        }
+    def within(self, scores: Range) -> "Comparison":
+        differences = scores.of_differences
+        return replace(
+            self,
+            usual=self.usual.within(scores),
+            endurance=self.endurance and self.endurance.within(scores),
+            difference=self.difference and self.difference.within(differences),
+            endurance_difference=self.endurance_difference
+            and self.endurance_difference.within(differences),
+        )
+
+    def as_result(self, sign: int) -> ComparisonResult:
+        """`sign` is 1 if a higher score is better."""
+        side = self.difference.side if self.difference else 0
+        return ComparisonResult(
+            weights=self.weights,
+            **summary_result(self.usual),
+            endurance=summary_result(self.endurance) if self.endurance else None,
+            holds=self.holds,
+            difference=estimate_result(self.difference),
+            endurance_difference=estimate_result(self.endurance_difference),
+            verdict=_VERDICTS[sign * side],
+        )
 
 
 def compare(ours: Flown, other: Target, genome: Genome, checks: Checks, run: Runner) -> Comparison:
     theirs = fly(genome, checks, run)
     found = assess(other, checks, theirs)
-    differences = paired(ours.short, theirs.short), paired(ours.long, theirs.long)
-    return Comparison(other.named(genome), found.usual, found.endurance, found.holds, *differences)
+    comparison = Comparison(
+        weights=other.by_name(genome),
+        usual=found.usual,
+        endurance=found.endurance,
+        holds=found.holds,
+        difference=paired(ours.usual, theirs.usual),
+        endurance_difference=paired(ours.endurance, theirs.endurance),
+    )
+    return comparison.within(other.score_range)
 
 
 @dataclass(frozen=True)
-class Either:
+class SeveralTargets:
     """Several targets for one pool of workers. A genome starts with the number of its target."""
 
     targets: tuple[Target, ...]

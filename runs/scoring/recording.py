@@ -1,67 +1,193 @@
 """The measures of one recording, with intervals over its frames."""
 
+import logging
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from flockopt.metrics.anisotropy import BIRDS_USED, FEWEST_BIRDS
+from flockopt.metrics.arrays import speeds
+from flockopt.metrics.groups import link_distances
 from flockopt.metrics.intervals import uncertainty
-from flockopt.metrics.measure import measured
-from flockopt.metrics.registry import order_of
-from flockopt.models.trajectory import Reals, Trajectory
+from flockopt.metrics.measure import Measure, measured
+from flockopt.metrics.series import Series, take_series
+from flockopt.metrics.spacing import nearest_distances
+from flockopt.metrics.structure import uniform_like
+from flockopt.models.trajectory import Reals, Trajectory, joined
 from flockopt.runs.errors import RunError, raised
+from flockopt.runs.scoring.record import Record
 from flockopt.runs.targets.measure_set import MeasureSet
+from flockopt.runs.targets.target import range_of
 
-# For the others, an interval is cut off at 0.
-_SIGNED = ("rotation", "centre_x", "directional_correlation")
+log = logging.getLogger(__name__)
 
-
-# For these and γ, it is cut off at 1.
-_SHARES = (
-    "polarisation",
-    "largest_group",
-    "group_alignment",
-    "directional_correlation",
-    "emergence",
-)
+# With fewer birds than this behind it, their number alone pulls γ towards isotropy.
+_FEW_BIRDS = 20
+# Uniform points are drawn for as many frames as make this many positions, within these limits.
+_UNIFORM_POSITIONS = 400_000
+_FEWEST_UNIFORM_FRAMES, _MOST_UNIFORM_FRAMES = 200, 3000
+# They leave fewer birds in the sphere than a flock that is dense in its middle, so this will do.
+_UNIFORM_COVERAGE = 0.1
 
 
-def estimates(
-    survey: MeasureSet, flock: Trajectory
-) -> tuple[dict[str, Reals | None], dict[str, float | None], dict[str, dict[str, Any] | None]]:
-    """Each measure's rows, value and interval, from the frames that have it. γ needs half."""
+class IntervalResult(Record):
+    """A 95% interval over frames."""
+
+    low: float
+    high: float
+    #: The standard error.
+    error: float
+    frames: int
+    #: False if the record is short for how slowly the measure changes.
+    reliable: bool
+
+
+class MediansResult(Record):
+    speed: float | None
+    nearest_neighbour: float | None
+    group_distance: float | None
+
+
+class RecordingResult(Record):
+    """What `measure` returns. A measure with orders is a list over n."""
+
+    frames: int
+    animals: int
+    most_at_once: int
+    dimensions: int
+    start: float
+    stop: float
+    time_unit: str
+    measures: dict[str, float | list[float | None] | None]
+    intervals: dict[str, IntervalResult | list[IntervalResult | None] | None]
+    medians: MediansResult
+    #: What the shape and the number of the animals alone would give.
+    gamma_uniform: list[float | None] | None
+    units: dict[str, str]
+    notes: list[str]
+    warnings: list[str]
+
+
+class Measured(NamedTuple):
+    """Each by measure."""
+
+    series: Series
+    values: dict[str, float | None]
+    intervals: dict[str, IntervalResult | None]
+
+
+def measure_frames(measures: MeasureSet, flock: Trajectory) -> Measured:
+    """Each measure from the frames that have it."""
     try:
-        series = survey.take([flock])
-        found = {
-            name: each.value(series[name], 0.5 * _is_gamma(name))
-            for name, each in survey.measures.items()
+        series = measures.take([flock])
+        values = {
+            each.name: each.value(series[each.name], each.least_coverage) for each in measures.taken
         }
     except Exception as error:
         raise RunError(f"A measure {raised(error)}") from None
-    intervals: dict[str, dict[str, Any] | None] = dict.fromkeys(found)
-    for name, value in found.items():
-        rows = series[name]
-        if (
-            value is not None
-            and rows is not None
-            and (spread := uncertainty(survey.measures[name], rows))
-        ):
-            intervals[name] = {
-                "low": max(
-                    value - spread.margin,
-                    0.0 if np.nanmin(rows) >= 0 and name not in _SIGNED else -math.inf,
-                ),
-                "high": min(value + spread.margin, 1.0 if _is_share(name) else math.inf),
-                "error": spread.error,
-                "frames": len(measured(rows)),
-                "reliable": spread.is_reliable,
-            }
-    return series, found, intervals
+    intervals = {
+        each.name: _interval(each, series[each.name], values[each.name]) for each in measures.taken
+    }
+    return Measured(series, values, intervals)
 
 
-def _is_gamma(name: str) -> bool:
-    return name in ("gamma", "birds_used") or bool(order_of(name))
+def recording_result(
+    measures: MeasureSet, flock: Trajectory, animals: int, notes: list[str]
+) -> RecordingResult:
+    found = measure_frames(measures, flock)
+    warnings = [*_too_few_animals(measures, found), *_too_short(measures, found)]
+    for warning in warnings:
+        log.warning("%s", warning)
+    present = (~np.isnan(flock.positions[..., 0])).sum(axis=1)
+    return RecordingResult(
+        frames=int((present > 0).sum()),
+        animals=animals,
+        most_at_once=int(present.max()),
+        dimensions=flock.space.dimensions,
+        start=float(flock.times[0]),
+        stop=float(flock.times[-1]),
+        time_unit=flock.space.time_unit,
+        measures=measures.arranged(found.values),
+        intervals=measures.arranged(found.intervals),
+        medians=MediansResult(
+            speed=_median(speeds(flock)),
+            nearest_neighbour=_median(nearest_distances(flock)),
+            group_distance=_median(link_distances(flock, measures.values["group_distance"])),
+        ),
+        gamma_uniform=_for_uniform_points(measures, flock),
+        units=measures.units,
+        notes=notes,
+        warnings=warnings,
+    )
 
 
-def _is_share(name: str) -> bool:
-    return name in ("gamma", *_SHARES) or bool(order_of(name))
+def _interval(measure: Measure, rows: Reals | None, value: float | None) -> IntervalResult | None:
+    if value is None or rows is None or not (spread := uncertainty(measure, rows)):
+        return None
+    possible = range_of(measure)
+    if measure.low is None and np.nanmin(rows) >= 0:  # It declares no range, so its rows must tell.
+        possible = possible._replace(low=0.0)
+    low, high = possible.cut(value - spread.margin, value, value + spread.margin)
+    return IntervalResult(
+        low=low,
+        high=high,
+        error=spread.error,
+        frames=len(measured(rows)),
+        reliable=spread.is_reliable,
+    )
+
+
+def _median(array: Reals) -> float | None:
+    known = array[~np.isnan(array)]
+    return float(np.median(known)) if len(known) else None
+
+
+def _for_uniform_points(measures: MeasureSet, flock: Trajectory) -> list[float | None] | None:
+    """The measure that is listed over n, for as many points scattered evenly in the same shape."""
+    listed = [each for each in measures.asked if each.orders and not each.orders.fixed]
+    if not listed:
+        return None
+    frames = _UNIFORM_POSITIONS // flock.positions.shape[1]
+    frames = min(_MOST_UNIFORM_FRAMES, max(_FEWEST_UNIFORM_FRAMES, frames))
+    sample = flock.frames(slice(None, None, math.ceil(len(flock.times) / frames)))
+    repeated = joined([sample] * (frames // len(sample.times)))
+    scattered = uniform_like(repeated, np.random.default_rng(0))
+    members = listed[0].members(measures.values)
+    series = take_series(members, [scattered], measures.values)
+    return [member.value(series[member.name], _UNIFORM_COVERAGE) for member in members]
+
+
+def _too_few_animals(measures: MeasureSet, found: Measured) -> list[str]:
+    rows = found.series.get(BIRDS_USED.name)
+    if rows is None:
+        return []
+    used = found.values[BIRDS_USED.name]
+    if used is None:
+        warning = (
+            f"Too few animals for γ: it needs {FEWEST_BIRDS} in half of the frames, and has them "
+            f"in {len(measured(rows)) / len(rows):.0%}."
+        )
+        if measures.values["border"] == "sphere":
+            warning += " --set border=none uses them all, with the border's bias."
+        return [warning]
+    if used < _FEW_BIRDS:
+        return [
+            f"Too few animals to trust γ: it rests on {used:.1f} a frame. Compare it with the "
+            "value for uniform points."
+        ]
+    return []
+
+
+def _too_short(measures: MeasureSet, found: Measured) -> list[str]:
+    slow = []
+    for measure in measures.asked:
+        interval = found.intervals[measure.name]
+        if interval and not interval.reliable:
+            slow.append(measure.name)
+    if not slow:
+        return []
+    return [
+        "These change slowly for so short a record, so their intervals may be too narrow: "
+        f"{', '.join(slow)}."
+    ]

@@ -2,26 +2,33 @@
 
 import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
-from itertools import takewhile
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from flockopt.optim.genes import Gene
-from flockopt.optim.summary import Estimate, Rate, estimate, paired, summarise
+from flockopt.optim.summary import Estimate, Range, Rate, estimate, paired, summarise
 from flockopt.optim.trials import Genome, Outcome, Runner, Stream
 from flockopt.optim.winner import Checks
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import blame_caller
-from flockopt.runs.targets.building import check_genomes, checked_genome
+from flockopt.runs.scoring.assessment import Flown
+from flockopt.runs.scoring.results import ProfileResult, StepResult, estimate_result, rate_result
+from flockopt.runs.targets.checks import check_genomes, checked_genome
 from flockopt.runs.targets.target import Target
 
 log = logging.getLogger(__name__)
 
+#: What a warning calls it.
+GENE_SCAN = "The scan of which genes matter, in which a weight may pass its bounds,"
+
 # How far a gene moves each way: a weight by factors, and any other by shares of its range.
 _FACTORS = (1.15, 1.4, 2.0, 4.0)
 _SHARES = (0.03, 0.08, 0.16, 0.32)
+# A gene has eight steps, so each gets only one in this many of the genome's reported trials.
+_USUAL_ONE_IN = 10
+_ENDURANCE_ONE_IN = 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,21 @@ class Step:
     endurance_violation: Rate | None
     verdict: Literal["same", "better", "worse", "violates"]
 
+    def within(self, scores: Range) -> "Step":
+        difference = self.difference and self.difference.within(scores.of_differences)
+        return replace(self, score=self.score and self.score.within(scores), difference=difference)
+
+    def as_result(self) -> StepResult:
+        endurance = self.endurance_violation
+        return StepResult(
+            value=self.value,
+            score=estimate_result(self.score),
+            difference=estimate_result(self.difference),
+            violation=rate_result(self.violation),
+            endurance_violation=rate_result(endurance) if endurance else None,
+            verdict=self.verdict,
+        )
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -44,77 +66,109 @@ class Profile:
     low: float
     high: float
 
+    def within(self, scores: Range) -> "Profile":
+        return replace(self, steps=[step.within(scores) for step in self.steps])
 
-def profile_trials(reported: int) -> int:
-    return max(2, reported // 10)
+    def as_result(self) -> ProfileResult:
+        steps = [step.as_result() for step in self.steps]
+        return ProfileResult(value=self.value, steps=steps, low=self.low, high=self.high)
 
 
-def profiles(target: Target, genome: Genome, reported: Checks, run: Runner) -> dict[str, Profile]:
-    """Every step meets the same new seeds: a tenth as many as the genome was reported on."""
+def scan_trials(reported: int) -> int:
+    """The usual trials of each step. It takes two to make an interval."""
+    return max(2, reported // _USUAL_ONE_IN)
+
+
+def scan_genes(target: Target, genome: Genome, reported: Checks, run: Runner) -> dict[str, Profile]:
+    """Each gene's profile. All steps meet the same new seeds."""
     checks = replace(
         reported,
         stream=Stream.PROFILE,
-        trials=profile_trials(reported.trials),
-        endurance_trials=math.ceil(reported.endurance_trials / 20),
+        trials=scan_trials(reported.trials),
+        endurance_trials=math.ceil(reported.endurance_trials / _ENDURANCE_ONE_IN),
     )
     length = checks.endurance_length if checks.endurance_trials else 1
     moved = {gene.name: _moved(target, genome, gene, length) for gene in target.genes}
-    genomes = list(dict.fromkeys([genome, *(g for each in moved.values() for g in each.values())]))
+    genomes = [genome]
+    for by_value in moved.values():
+        genomes += [other for other in by_value.values() if other != genome]
+
     count = len(genomes) * (checks.trials + checks.endurance_trials)
     log.info("Moving each gene for the report, in %s more trials.", f"{count:,}")
     outcomes = run([*map(checks.endurance, genomes), *map(checks.usual, genomes)])
-    long = dict(zip(genomes, outcomes, strict=False))
-    short = dict(zip(genomes, outcomes[len(genomes) :], strict=True))
+    flown = {each: Flown(outcomes[n], outcomes[len(genomes) + n]) for n, each in enumerate(genomes)}
 
-    def worst(trials: Sequence[Outcome]) -> Rate:
-        return max(summarise(trials, target.violations).violations.values(), key=lambda r: r.rate)
-
-    def step(value: float, other: Genome) -> Step:
-        difference = paired(short[other], short[genome])
-        rates = worst(short[other]), worst(long[other]) if long[other] else None
-        found = Step(value, estimate(t.score for t in short[other]), difference, *rates, "same")
-        if any(each and each.rate > checks.tolerance for each in rates):
-            return replace(found, verdict="violates")
-        side = target.objective.sign * difference.side if difference else 0
-        return replace(found, verdict="better" if side > 0 else "worse") if side else found
-
-    return {
-        name: _profile(value, [step(*each) for each in sorted(moved[name].items())])
-        for name, value in target.named(genome).items()
-    }
+    profiles = {}
+    for name, own_value in target.by_name(genome).items():
+        steps = [
+            _step(target, value, flown[other], flown[genome], checks.tolerance)
+            for value, other in sorted(moved[name].items())
+        ]
+        below = [step for step in reversed(steps) if step.value < own_value]
+        above = [step for step in steps if step.value > own_value]
+        profiles[name] = Profile(
+            own_value, steps, _reach(own_value, below), _reach(own_value, above)
+        )
+    return profiles
 
 
-def as_sensitivity(found: Mapping[str, Profile] | None) -> dict[str, Any] | None:
-    return None if found is None else {name: asdict(each) for name, each in found.items()}
+def _step(target: Target, value: float, moved: Flown, unmoved: Flown, tolerance: float) -> Step:
+    def commonest_violation(trials: Sequence[Outcome]) -> Rate:
+        rates = summarise(trials, target.violations).violations.values()
+        return max(rates, key=lambda violation: violation.rate)
+
+    usual = commonest_violation(moved.usual)
+    endurance = commonest_violation(moved.endurance) if moved.endurance else None
+    difference = paired(moved.usual, unmoved.usual)
+    side = target.objective.sign * difference.side if difference else 0
+    verdict: Literal["same", "better", "worse", "violates"] = "same"
+    if usual.rate > tolerance or (endurance and endurance.rate > tolerance):
+        verdict = "violates"
+    elif side:
+        verdict = "better" if side > 0 else "worse"
+    score = estimate(trial.score for trial in moved.usual)
+    return Step(value, score, difference, usual, endurance, verdict).within(target.score_range)
 
 
-def _profile(value: float, steps: list[Step]) -> Profile:
-    def reach(outwards: list[Step]) -> float:
-        good = takewhile(lambda step: step.verdict in ("same", "better"), outwards)
-        return [value, *(step.value for step in good)][-1]
-
-    below = [step for step in reversed(steps) if step.value < value]
-    return Profile(value, steps, reach(below), reach([s for s in steps if s.value > value]))
+def _reach(own_value: float, outwards: Sequence[Step]) -> float:
+    """The last value before a step that is worse or violates."""
+    reached = own_value
+    for step in outwards:
+        if step.verdict in ("worse", "violates"):
+            break
+        reached = step.value
+    return reached
 
 
 def _moved(target: Target, genome: Genome, gene: Gene, length: int) -> dict[float, Genome]:
-    """A weight may pass its gene's bound, which is the same as scaling the others down."""
-    stored, value = target.stored(genome), target.named(genome)[gene.name]
-    tried: list[float | list[float]] = []
-    if gene.name in target.rules.weights and value > 0:
-        own = stored[gene.name]
-        for factor in (*_FACTORS, *(1 / each for each in _FACTORS)):
-            scaled = [float(f"{factor * x:.4g}") for x in (own if isinstance(own, list) else [own])]
-            tried.append(scaled if scaled[1:] else scaled[0])
+    """The genome at each value of one gene, its own included."""
+    saved, own_value = target.as_saved(genome), target.by_name(genome)[gene.name]
+    tried: Sequence[float | list[float]]
+    if gene.name in target.model.weights and own_value > 0:
+        factors = [*_FACTORS, *(1 / factor for factor in _FACTORS)]
+        tried = [_scaled(saved[gene.name], factor) for factor in factors]
     else:
-        level = gene.level(gene.nearest(value))
-        for share in _SHARES:
-            far = max(1, round(share * gene.top))
-            tried += [gene.value(max(0, level - far)), gene.value(min(gene.top, level + far))]
-    found = {value: genome}
-    for each in tried:
+        tried = _along_grid(gene, own_value)
+    found = {own_value: genome}
+    for value in tried:
         with suppress(InputError):  # A value that does not fit with the others is left out.
-            other = checked_genome(target, stored | {gene.name: each}, blame_caller)
+            other = checked_genome(target, saved | {gene.name: value}, blame_caller)
             check_genomes(target, [other], length, blame_caller)
-            found.setdefault(target.named(other)[gene.name], other)
+            found.setdefault(target.by_name(other)[gene.name], other)
     return found
+
+
+def _scaled(weight: float | list[float], factor: float) -> float | list[float]:
+    """A weight may pass its gene's bound, which is the same as scaling the others down."""
+    if isinstance(weight, list):
+        return [float(f"{factor * of_one_bird:.4g}") for of_one_bird in weight]
+    return float(f"{factor * weight:.4g}")
+
+
+def _along_grid(gene: Gene, own_value: float) -> list[float]:
+    level = gene.level(gene.nearest(own_value))
+    values = []
+    for share in _SHARES:
+        levels = max(1, round(share * gene.top))
+        values += [gene.value(max(0, level - levels)), gene.value(min(gene.top, level + levels))]
+    return values

@@ -2,14 +2,17 @@
 
 import logging
 
-from flockopt.optim.history import Generation
+from flockopt.optim.history import Generation, Member
 from flockopt.optim.pareto import choose_front
 from flockopt.optim.strategy import Strategy
 from flockopt.optim.trials import Genome, Runner, Stream
-from flockopt.optim.winner import Checks, distinct, rank_finalists
-from flockopt.runs.scoring.assessment import assess, fly
+from flockopt.optim.winner import Checks, Finalist, distinct, rank_finalists
+from flockopt.runs.errors import optional
+from flockopt.runs.report.text.cells import counted
+from flockopt.runs.scoring.assessment import Flown, assess, fly
 from flockopt.runs.scoring.comparison import compare
-from flockopt.runs.scoring.sensitivity import profiles
+from flockopt.runs.scoring.front import leading_point
+from flockopt.runs.scoring.sensitivity import GENE_SCAN, scan_genes
 from flockopt.runs.settings.config import Settings
 from flockopt.runs.settings.target import TargetSettings
 from flockopt.runs.storage.folder import RunFile
@@ -23,40 +26,30 @@ log = logging.getLogger(__name__)
 
 
 def conclude(
-    record: RunFile, target: Target, strategy: Strategy, last: Generation, run: Runner
-) -> GenomeFile:
-    settings, signs = record.settings, strategy.problem.signs
-    asked, is_pareto = settings.winner, len(signs) > 1
-    members = distinct(strategy.finalists(last))[: None if is_pareto else asked.finalists]
-    log.info("Choosing among %d finalist%s on fresh trials.", len(members), "s" * bool(members[1:]))
-    trials, length = asked.choice_trials, asked.endurance_length
-    choice = Checks(settings.seed, Stream.CHOICE, trials, trials, length, asked.tolerance)
-    if is_pareto:
-        finalists = choose_front(members, asked.finalists, choice, target.violations, run, signs)
-    else:
-        finalists = rank_finalists(members, choice, target.violations, run, last.sign)
+    run: RunFile, target: Target, strategy: Strategy, last: Generation, trials: Runner
+) -> tuple[GenomeFile, Flown]:
+    """The winner's genome file, and the unseen trials behind its numbers."""
+    settings, asked = run.settings, run.settings.winner
+    is_pareto = len(target.objectives) > 1
+    finalists = _choose(settings, target, distinct(strategy.finalists(last)), trials)
 
     log.info("Scoring the %s on unseen trials.", "front" if is_pareto else "winner")
     seeds = Seeds(
         seed=settings.seed,
         trials=asked.report_trials,
         endurance_trials=asked.endurance_trials,
-        endurance_length=length,
+        endurance_length=asked.endurance_length,
         tolerance=asked.tolerance,
     )
-    checks, winner = seeds.checks(), finalists[0].genome
-    flown = fly(winner, checks, run)
-    found = [assess(target, checks, flown)]
-    if is_pareto:
-        found += [assess(target, checks, fly(each.genome, checks, run)) for each in finalists[1:]]
-    comparisons = {
-        name: compare(flown, target, genome, checks, run)
-        for name, genome in _rivals(settings, target, winner).items()
-    }
-    if asked.report:
-        log.info("Moving each gene, to see which matter.")
-    return GenomeFile(
-        weights=target.stored(winner),
+    reported = finalists if is_pareto else finalists[:1]
+    flown = [fly(finalist.genome, seeds.checks(), trials) for finalist in reported]
+    found = [assess(target, seeds.checks(), outcomes) for outcomes in flown]
+    leader = leading_point(target, found) if is_pareto else 0
+    finalists.insert(0, finalists.pop(leader))
+    found.insert(0, found.pop(leader))
+
+    saved = GenomeFile(
+        weights=target.as_saved(finalists[0].genome),
         target=TargetSettings.model_validate(spelt_out(target)),
         seeds=seeds,
         result=found[0],
@@ -64,18 +57,74 @@ def conclude(
             algorithm=settings.algorithm,
             generations=last.index,
             trials=last.total_trials,
-            mlflow_run_id=str(record.mlflow_run_id),
+            mlflow_run_id=str(run.mlflow_run_id),
             finalists=finalists,
         ),
         versions=versions() | digests(target.plugins),
-        comparisons=comparisons,
-        sensitivity=profiles(target, winner, checks, run) if asked.report else None,
         front=found if is_pareto else None,
     )
+    return saved.within_ranges(target), flown[leader]
+
+
+def _choose(
+    settings: Settings, target: Target, members: list[Member], trials: Runner
+) -> list[Finalist]:
+    """The finalists with the winner first, or the points of the front."""
+    asked = settings.winner
+    checks = Checks(
+        seed=settings.seed,
+        stream=Stream.CHOICE,
+        trials=asked.choice_trials,
+        endurance_trials=asked.choice_trials,
+        endurance_length=asked.endurance_length,
+        tolerance=asked.tolerance,
+    )
+    signs = [objective.sign for objective in target.objectives]
+    if len(signs) == 1:
+        members = members[: asked.finalists]
+    log.info("Choosing among %s on fresh trials.", counted(len(members), "finalist"))
+    if len(signs) == 1:
+        return rank_finalists(members, checks, target.violations, trials, signs[0])
+    return choose_front(members, asked.finalists, checks, target.violations, trials, signs)
+
+
+def lacks_extras(settings: Settings, saved: GenomeFile) -> bool:
+    """Whether `with_extras` has trials to run."""
+    return _lacks_comparisons(settings, saved) or _lacks_scan(settings, saved)
+
+
+def with_extras(
+    settings: Settings, target: Target, saved: GenomeFile, flown: Flown | None, trials: Runner
+) -> GenomeFile:
+    """With the comparisons and the gene scan. They fly other genomes, so any of them may fail."""
+    winner, checks = saved.winner.genome, saved.seeds.checks()
+    if _lacks_comparisons(settings, saved):
+        with optional("The comparison of the winner with its start"):
+            flown = flown or fly(winner, checks, trials)
+            comparisons = {
+                name: compare(flown, target, rival, checks, trials)
+                for name, rival in _rivals(settings, target, winner).items()
+            }
+            saved = saved.model_copy(update={"comparisons": comparisons})
+    if _lacks_scan(settings, saved):
+        with optional(GENE_SCAN):
+            profiles = scan_genes(target, winner, checks, trials)
+            saved = saved.model_copy(update={"sensitivity": profiles})
+    return saved
+
+
+def _lacks_comparisons(settings: Settings, saved: GenomeFile) -> bool:
+    return bool(settings.search.start or settings.per_bird) and not saved.comparisons
+
+
+def _lacks_scan(settings: Settings, saved: GenomeFile) -> bool:
+    return settings.winner.report and saved.sensitivity is None
 
 
 def _rivals(settings: Settings, target: Target, winner: Genome) -> dict[str, Genome]:
-    """Weights per bird can beat their start merely by a better middle, so they meet that too."""
-    start = settings.search.start
-    rivals = {"start": target.genome(start)} if start else {}
-    return rivals | ({"shared": target.genome(target.named(winner))} if target.per_bird else {})
+    rivals = {}
+    if settings.search.start:
+        rivals["start"] = target.genome(settings.search.start)
+    if target.per_bird:  # Such weights can beat their start merely by a better middle.
+        rivals["shared"] = target.genome(target.by_name(winner))
+    return rivals

@@ -2,102 +2,173 @@
 
 import logging
 import time
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 from flockopt.optim.history import Generation
 from flockopt.optim.strategy import InfeasibleError, Strategy
+from flockopt.runs.errors import InputError, RunError
 from flockopt.runs.mlflow_log.lease import Lease
 from flockopt.runs.mlflow_log.mirror import Mirror
+from flockopt.runs.mlflow_log.registration import register
 from flockopt.runs.mlflow_log.store import Store
-from flockopt.runs.search import messages
-from flockopt.runs.search import outputs as results
-from flockopt.runs.search.conclusion import conclude
-from flockopt.runs.settings.config import as_toml
-from flockopt.runs.storage import folder as names
-from flockopt.runs.storage.folder import Checkpoint, RunFile, RunFolder, resume_command
-from flockopt.runs.storage.genome import GenomeFile
-from flockopt.runs.system.atomic import replacing, write_text
+from flockopt.runs.scoring.building import generation_result
+from flockopt.runs.scoring.results import GenerationResult, SearchResult
+from flockopt.runs.search import messages, outputs
+from flockopt.runs.search.conclusion import conclude, with_extras
+from flockopt.runs.search.recovery import finished_genome, with_limits
+from flockopt.runs.storage.folder import GENOME, Checkpoint, RunFile, RunFolder
+from flockopt.runs.storage.genome import GenomeFile, write_front, write_genome
+from flockopt.runs.storage.result import search_result, write_result
 from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.pool import Pool
 
 log = logging.getLogger(__name__)
 
+OnGeneration: TypeAlias = Callable[[GenerationResult], object]
 
-class Driver:
-    """The caller holds the folder's lock and the MLflow run's lease."""
 
-    def __init__(
-        self, folder: RunFolder, run: RunFile, target: Target, store: Store, lease: Lease
-    ) -> None:
-        self._folder, self._run, self._target, self._store = folder, run, target, store
-        self._settings = run.settings
-        self._mirror = Mirror(store, lease, folder, run, target)
+class Finished(NamedTuple):
+    result: SearchResult
+    saved: GenomeFile
 
-    def drive(self, pool: Pool, finished: GenomeFile | None) -> dict[str, Any]:
-        """Finish the run, or only its files and MLflow's copy if it has a winner already."""
-        folder, key, target = self._folder, self._run.key, self._target
+
+def check_callback(on_generation: object) -> None:
+    if on_generation is not None and not callable(on_generation):
+        raise InputError(
+            f"on_generation must be a function, such as print, not {on_generation!r:.60}."
+        )
+
+
+def drive(
+    folder: RunFolder,
+    run: RunFile,
+    target: Target,
+    store: Store,
+    pool: Pool,
+    on_generation: OnGeneration | None,
+) -> Finished:
+    """Take a run to its end, in its folder and in MLflow. The caller holds the folder's lock."""
+    is_new = run.mlflow_run_id is None
+    with store.explained():
+        run_id, known_limits = register(store, folder, run)
+        lease = Lease(store, run_id, folder.path)
+        lease.claim(is_new)
+    try:
+        # Another copy of the folder may have taken the run further than this one knows.
+        ours = run.settings.search.model_dump(exclude_none=True)
+        highest = {name: max(ours[name], known_limits[name]) for name in known_limits.keys() & ours}
+        run = with_limits(run, highest)
+        run = run.model_copy(update={"mlflow_run_id": run_id, "tracking_uri": store.shown})
+        folder.save_run(run)
+        return _Driver(folder, run, target, store, lease, pool, on_generation).finish()
+    finally:
+        lease.stop()
+
+
+@dataclass
+class _Driver:
+    folder: RunFolder
+    run: RunFile
+    target: Target
+    store: Store
+    lease: Lease
+    pool: Pool
+    on_generation: OnGeneration | None
+
+    def __post_init__(self) -> None:
+        self.mirror = Mirror(self.store, self.lease, self.folder, self.run, self.target)
+
+    def finish(self) -> Finished:
         try:
-            strategy = build_strategy(self._settings, target, self._start())
-            last = self._search(pool, strategy)
-            saved = finished or conclude(self._run, target, strategy, last, pool.run)
-            results.write_results(folder, key, target, saved)
-            result = results.search_result(target, saved) | {
-                "run_dir": str(folder.path),
-                "mlflow_run_id": self._run.mlflow_run_id,
-                "tracking_uri": self._store.shown,
-                "report": None,
-            }
-            if self._settings.winner.report:
-                result["report"] = results.write_page(folder, key, target, saved, result)
+            finished = self._fill_folder()
         except BaseException as error:
-            self._mirror.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
+            self.mirror.close("KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
             raise
-        if not self._mirror.close("FINISHED", result):
+        if not self.mirror.close("FINISHED", finished.result):
+            self._stop_if_taken(f" Our winner is in {self.folder / GENOME}, but not in MLflow.")
+            command = messages.how_to_resume(self.folder, self.target.plugins)
             log.warning(
                 "The run folder is complete, but MLflow's copy is not. When it is back, run: %s",
-                resume_command(self._folder.path),
+                command,
             )
-        return result
+        return finished
 
-    def _start(self) -> Generation | None:
+    def _fill_folder(self) -> Finished:
+        """Do whatever an earlier driver has left undone."""
+        folder, settings, target = self.folder, self.run.settings, self.target
+        saved = finished_genome(folder, self.run, target)
+        if saved is None:
+            folder.set_genome_aside()
+        strategy = build_strategy(settings, target, self._pick_up())
+        last = self._search(strategy)
+        outputs.write_tables(folder, self.run.key, target)
+
+        flown = None
+        if saved is None:
+            saved, flown = conclude(self.run, target, strategy, last, self.pool.run)
+            write_front(folder, target, saved, only_missing=False)
+            write_genome(folder / GENOME, saved)
+        else:
+            write_front(folder, target, saved, only_missing=True)
+
+        # The winner is safe now. What fails in the extras and the pictures is only a warning.
+        fuller = with_extras(settings, target, saved, flown, self.pool.run)
+        if fuller is not saved:
+            write_genome(folder / GENOME, fuller)
+        result = search_result(target, fuller, folder, self.run)
+        result.report = outputs.write_pictures(folder, self.run, target, fuller, result)
+        write_result(folder, result)
+        return Finished(result, fuller)
+
+    def _pick_up(self) -> Generation | None:
+        """Start the copy to MLflow, and return the last generation that was saved whole."""
         last = None
-        for checkpoint in self._folder.checkpoints(self._run.key):
-            last = checkpoint.generation
+        for generation in self.folder.generations(self.run.key):
+            last = generation
         whole = last.index + 1 if last else 0
-        if self._folder.checkpoint_path(whole).exists():
+        if self.folder.checkpoint_path(whole).exists():
             log.warning("The checkpoint of generation %d is damaged, and is made again.", whole)
-        write_text(self._folder / names.CONFIG, as_toml(self._settings))
-        for plugin in self._target.plugins:
-            if not plugin.module:
-                with replacing(self._folder / names.PLUGINS / plugin.name) as partial:
-                    partial.write_bytes(plugin.sources[0][1])
-        with self._store.explained():
-            self._mirror.start(whole)
-        log.info("Run folder %s, MLflow run %s", self._folder.path, self._run.mlflow_run_id)
+        outputs.write_settings(self.folder, self.run, self.target)
+        with self.store.explained():
+            self.mirror.start(whole)
+        log.info("Run folder %s, MLflow run %s", self.folder.path, self.run.mlflow_run_id)
         return last
 
-    def _search(self, pool: Pool, strategy: Strategy) -> Generation:
+    def _search(self, strategy: Strategy) -> Generation:
+        settings = self.run.settings
         if not strategy.finished:
-            log.info("%s", messages.opening(self._target, self._settings, pool.wait_until_ready()))
+            log.info("%s", messages.opening(self.target, settings, self.pool.wait_until_ready()))
         started = time.perf_counter()
         while strategy.last is None or not strategy.finished:
+            outcomes = self.pool.run(strategy.ask())
             try:
-                generation = strategy.tell(pool.run(strategy.ask()))
+                generation = strategy.tell(outcomes)
             except InfeasibleError as error:
-                raise messages.HopelessError(
-                    error.generation, self._settings, self._target
-                ) from None
+                raise messages.HopelessError(error.generation, settings, self.target) from None
             if generation is not None:
-                seconds, started = time.perf_counter() - started, time.perf_counter()
-                self._record(generation, seconds)
+                self._record(generation, seconds=time.perf_counter() - started)
+                started = time.perf_counter()
         return strategy.last
 
     def _record(self, generation: Generation, seconds: float) -> None:
-        self._folder.save_checkpoint(
-            Checkpoint(key=self._run.key, time=time.time(), seconds=seconds, generation=generation)
+        checkpoint = Checkpoint(
+            key=self.run.key, time=time.time(), seconds=seconds, generation=generation
         )
-        self._mirror.saved(generation.index)
-        log.info("%s", messages.progress(self._target, self._settings, generation, seconds))
+        self.folder.save_checkpoint(checkpoint)
+        self._stop_if_taken()
+        self.mirror.saved(generation.index)
+        log.info("%s", messages.progress(self.target, self.run.settings, generation, seconds))
         if generation.shortfall:
             log.warning("%s", messages.shortfall(generation))
+        if self.on_generation:
+            self.on_generation(generation_result(self.target, generation))
+
+    def _stop_if_taken(self, more: str = "") -> None:
+        if place := self.lease.taken_by:
+            raise RunError(
+                f"Another process, at {place}, has taken over this run.{more} Let it finish, or "
+                "stop it."
+            )

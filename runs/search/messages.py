@@ -1,31 +1,47 @@
-"""What a search says while it runs."""
+"""What a search says while it runs, and when it stops."""
 
-from flockopt.optim.history import TOO_FIT, Generation, count_rejections, fitness_statistics
-from flockopt.runs.errors import RunError
+import logging
+import shlex
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from flockopt.optim.history import TOO_FIT, Generation, count_rejections
+from flockopt.optim.registry import ALGORITHMS
+from flockopt.runs.errors import GO_ON, InputError, RunError
+from flockopt.runs.scoring.building import generation_result
 from flockopt.runs.settings.config import Settings
+from flockopt.runs.storage.folder import PLUGINS, RunFolder, resume_command
+from flockopt.runs.targets.objective import UNMEASURABLE
+from flockopt.runs.targets.plugins import Plugin, digests, how_to_give, objects_needed, plugin_files
 from flockopt.runs.targets.target import Target
+
+log = logging.getLogger(__name__)
 
 
 def opening(target: Target, settings: Settings, where: str) -> str:
-    genes = ", ".join(gene.name for gene in target.genes) + " per bird" * target.per_bird
-    aim = " and ".join(f"{each.kind} {', '.join(each.measures)}" for each in target.objective.each)
+    genes = ", ".join(gene.name for gene in target.genes)
+    if target.per_bird:
+        genes += " per bird"
+    aims = " and ".join(f"{each.kind} {', '.join(each.measures)}" for each in target.objectives)
     return (
-        f"Tuning {genes} of the {target.model} model to {aim}, with the {settings.algorithm} "
-        f"algorithm and seed {settings.seed}, {where}."
+        f"Tuning {genes} of the {target.model_name} model to {aims}, with the "
+        f"{settings.algorithm} algorithm and seed {settings.seed}, {where}."
     )
 
 
 def progress(target: Target, settings: Settings, generation: Generation, seconds: float) -> str:
     last, budget = settings.search.generations, settings.search.budget
-    fitness = fitness_statistics(generation)
-    place = f"{generation.index:{len(str(last))}d}/{last}" if last is not None else generation.index
-    spent = f"; {generation.total_trials:,} of {budget:,} spent" if budget else ""
-    genome = ", ".join(f"{value:.4g}" for value in target.named(generation.best.genome).values())
-    rejected = sum(each.verdict == "rejected" for each in generation.evaluations)
+    found = generation_result(target, generation)
+    place = (
+        f"{found.generation}" if last is None else f"{found.generation:{len(str(last))}d}/{last}"
+    )
+    weights = ", ".join(f"{value:.4g}" for value in found.weights.values())
+    rejected = sum(tried.verdict == "rejected" for tried in generation.evaluations)
+    spent = f"; {found.total_trials:,} of {budget:,} spent" if budget else ""
     return (
-        f"Generation {place}: best {fitness['best']:#.3g}, "
-        f"mean {fitness['mean']:#.3g}, at ({genome}); {rejected} rejected; "
-        f"{generation.trials} trials, {generation.trials / seconds:.0f}/s{spent}"
+        f"Generation {place}: best {found.best:#.3g}, mean {found.mean:#.3g}, at ({weights}); "
+        f"{rejected} rejected; {found.trials} trials, {found.trials / seconds:.0f}/s{spent}"
     )
 
 
@@ -41,27 +57,35 @@ class HopelessError(RunError):
     """Nothing was feasible. Resuming would only find that again."""
 
     def __init__(self, generation: Generation, settings: Settings, target: Target) -> None:
-        search = settings.search
-        commonest = count_rejections(generation.evaluations).most_common(1)[0][0]
-        other = (
-            f"search.attempts ({search.attempts}) allows more tries"
-            if generation.index == 0
-            else f"a larger search.population ({search.population}) survives more losses"
-        )
-        if settings.algorithm != "paper":
-            other = "a larger --budget or --population, or a --start, finds them"
-        elif search.budget and search.budget - generation.total_trials < search.trials:
-            other = f"a larger --budget ({search.budget:,}) allows more tries"
+        if all(tried.score is None for tried in generation.evaluations):
+            cause = UNMEASURABLE
+        else:
+            causes = _causes(generation)
+            cause = max(causes, key=lambda name: causes[name], default=UNMEASURABLE)
+        advice = ALGORITHMS[settings.algorithm].advice(settings.search.model_dump(), generation)
         super().__init__(
             f"No genome was feasible in generation {generation.index}. {_rejections(generation)} "
-            f"{_cure(commonest, target)} If feasible genomes are merely rare, {other}."
+            f"{_cure(cause, target)} If feasible genomes are merely rare, {advice}."
         )
+
+    def __reduce__(self) -> tuple[type[RunError], tuple[str]]:
+        """A caller's process pool pickles errors."""
+        return RunError, (str(self),)
+
+
+def _causes(generation: Generation) -> Counter[str]:
+    """A genome with no score is of no use, even where the tolerance does not reject it."""
+    causes = count_rejections(generation.evaluations)
+    for tried in generation.evaluations:
+        if tried.score is None and tried.verdict != "rejected":
+            causes[UNMEASURABLE] += 1
+    return causes
 
 
 def _rejections(generation: Generation) -> str:
-    counts = count_rejections(generation.evaluations).most_common()
-    causes = ", ".join(f"{cause} rejected {count}" for cause, count in counts)
-    return f"Of {len(generation.evaluations)} genomes tried, {causes}."
+    causes = [f"{cause} rejected {count}" for cause, count in _causes(generation).most_common()]
+    what_happened = ", ".join(causes) or "none was rejected"
+    return f"Of {len(generation.evaluations)} genomes tried, {what_happened}."
 
 
 def _cure(cause: str, target: Target) -> str:
@@ -71,6 +95,39 @@ def _cure(cause: str, target: Target) -> str:
             return f"Check {', '.join(limits) or f'the constraint {cause}'} and the genes' bounds."
     if cause == TOO_FIT:
         return "Raise search.initial_max."
-    if any(name.startswith("gamma") for name in target.judged):
-        return "γ needs 6 birds in the sphere: use more birds, or --set border=none."
-    return "`flockopt simulate` shows which measure has no value."
+    cures = [measure.cure for measure in map(target.measure, target.judged) if measure.cure]
+    return cures[0] if cures else "`flockopt simulate` shows which measure has no value."
+
+
+def how_to_resume(folder: RunFolder, plugins: Sequence[Plugin]) -> str:
+    """A command; or a Python call, if the run needs objects that only Python can give."""
+    copies = [str(folder / PLUGINS / file.name) for file in plugin_files(plugins)]
+    if needed := objects_needed(digests(plugins)):
+        return f"runs.resume({str(folder.path)!r}, {how_to_give(needed, copies)})"
+    return resume_command(folder.path) + "".join(
+        f" --plugin {shlex.quote(copy)}" for copy in copies
+    )
+
+
+@contextmanager
+def resumable(folder: RunFolder, plugins: Sequence[Plugin]) -> Iterator[None]:
+    """Say how to go on, after anything that going on can mend."""
+    command = how_to_resume(folder, plugins)
+    try:
+        yield
+    except (HopelessError, InputError):
+        raise
+    except RunError as error:
+        if not folder.holds_run:
+            raise
+        then = "If a plugin is at fault, mend it and start anew. Otherwise" if plugins else "Then"
+        error.args = (f"{error}\n{then} go on with: {command}",)
+        raise
+    except Exception as error:
+        if folder.holds_run:
+            error.add_note(f"{GO_ON} {command}")
+        raise
+    except KeyboardInterrupt:
+        if folder.holds_run:
+            log.warning("Stopped. %s %s", GO_ON, command)
+        raise

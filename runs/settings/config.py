@@ -1,13 +1,14 @@
-"""Every setting of a search, with its default, its limits and its meaning."""
+"""A whole config, and its tables `[sweep]`, `[data]` and `[run]`."""
 
 from typing import Annotated, Any, Literal
 
 import tomli_w
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.parsing.schema import Schema
-from flockopt.runs.settings.kinds import Folded, Seed, Trials
-from flockopt.runs.settings.search import SearchSettings, WinnerSettings, unused_settings
+from flockopt.runs.settings.kinds import Folded, Name, Seed, Trials
+from flockopt.runs.settings.search import SearchSettings, WinnerSettings
 from flockopt.runs.settings.target import TargetSettings
 
 CONFIG_VERSION = 1
@@ -70,12 +71,19 @@ class Settings(TargetSettings):
     """Everything that decides a search's result."""
 
     format_version: Literal[1] = 1
-    algorithm: Annotated[Literal["paper", "race", "nsga2", "es"], Folded] = "paper"
+    algorithm: Name = "paper"
     seed: Seed = 0
     #: Python files, relative to the config. Opening a run never loads them by itself.
     plugins: list[str] = Field(default_factory=list)
     search: SearchSettings = Field(default_factory=SearchSettings)
     winner: WinnerSettings = Field(default_factory=WinnerSettings)
+
+    @field_validator("algorithm")
+    @classmethod
+    def _is_known(cls, name: str) -> str:
+        if name not in ALGORITHMS:
+            raise ValueError(f"should be one of {', '.join(ALGORITHMS)}")
+        return name
 
 
 class Config(Settings):
@@ -94,9 +102,9 @@ TABLES: dict[str, type[Schema]] = {
 
 
 def in_use(settings: Settings) -> dict[str, Any]:
-    """Without the settings of other algorithms."""
-    unused = {"search": unused_settings(settings.algorithm)}
-    data = settings.model_dump(exclude_none=True, exclude=unused)
+    """As plain data, without what is empty or belongs to other algorithms."""
+    unused = {*SearchSettings.model_fields} - ALGORITHMS[settings.algorithm].setting_names
+    data = settings.model_dump(exclude_none=True, exclude={"search": unused})
     if "objective" in data:
         data["objective"] = {kind: aim for kind, aim in data["objective"].items() if aim}
     return data

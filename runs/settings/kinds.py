@@ -10,7 +10,9 @@ def _folded(value: Any) -> Any:
 
 
 def _listed(value: Any) -> Any:
-    return value.split(",") if isinstance(value, str) else [] if value is None else value
+    if isinstance(value, str):
+        return value.split(",")
+    return [] if value is None else value
 
 
 Folded = BeforeValidator(_folded)
@@ -19,18 +21,18 @@ Folded = BeforeValidator(_folded)
 Name = Annotated[str, Folded]
 
 
-#: One name is saved without a list round it.
-Names = Annotated[
-    list[Name],
-    BeforeValidator(_listed),
-    PlainSerializer(lambda names: names if names[1:] else names[0] if names else None),
-]
+def _unlisted(names: list[str]) -> list[str] | str | None:
+    """One name is saved without a list round it."""
+    if len(names) > 1:
+        return names
+    return names[0] if names else None
 
 
+Names = Annotated[list[Name], BeforeValidator(_listed), PlainSerializer(_unlisted)]
+
+
+#: Below 2**53, a seed survives any reader of JSON.
 Seed = Annotated[int, Field(ge=0, lt=2**53)]
 
 
 Trials = Annotated[int, Field(ge=1, le=1_000_000)]
-
-
-Count = Annotated[int, Field(ge=0, le=100_000)]

@@ -1,17 +1,18 @@
 """How a search goes, and how its winner is chosen: `[search]` and `[winner]`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from pydantic import Field
+from pydantic import Field, create_model
 
+from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.parsing.schema import Schema
-from flockopt.runs.settings.kinds import Count, Trials
+from flockopt.runs.settings.kinds import Trials
 
 #: The settings of a search that `resume` can raise.
 LIMITS = ("generations", "budget")
 
 
-class SearchSettings(Schema):
+class _CommonSettings(Schema):
     generations: int | None = Field(
         None, ge=0, le=100_000, description="Most generations after the first; by algorithm"
     )
@@ -25,27 +26,24 @@ class SearchSettings(Schema):
     start: Any = Field(
         None, description="A saved genome to start from, or a table of its weights; none"
     )
-    initial_max: float | None = Field(
-        None, description="Starting genomes score no more than this; 0.5 for the BOIDS' γ, or none"
-    )
-    crossovers: Count = Field(1, description="Crossovers a generation, each with two children")
-    local_mutants: Count = Field(2, description="Mutants a generation with one gene nudged")
-    global_mutants: Count = Field(1, description="Mutants a generation with one gene redrawn")
-    local_reach: int = Field(10, ge=1, description="Longest nudge, in steps of the gene's grid")
-    sharpen_after: Count | None = Field(
-        None, description="Last generation whose roulette uses raw fitness; half of generations"
-    )
-    roulette_floor: float = Field(
-        0.001,
-        gt=0,
-        le=1e9,
-        description="The least fit's share after that, per power of ten of score",
-    )
-    attempts: int = Field(
-        50, ge=1, le=100_000, description="A retry loop's attempts for each genome it wants"
-    )
-    wave: int = Field(
-        1, ge=1, le=100_000, description="Fewest attempts that a retry loop runs at once"
+
+
+def _own_settings() -> dict[str, Any]:
+    """The keys that the strategies declare for themselves, as pydantic's fields."""
+    declared = {}
+    for algorithm in ALGORITHMS.values():
+        for own in algorithm.own_settings:
+            kind = own.kind | None if own.default is None else own.kind
+            rules = Field(own.default, ge=own.low, le=own.high, gt=own.above, description=own.help)
+            declared[own.name] = kind, rules
+    return declared
+
+
+if TYPE_CHECKING:  # Only a strategy reads its own keys, so other code need not see them.
+    SearchSettings: TypeAlias = _CommonSettings
+else:
+    SearchSettings = create_model(
+        "SearchSettings", __base__=_CommonSettings, __module__=__name__, **_own_settings()
     )
 
 
@@ -59,10 +57,3 @@ class WinnerSettings(Schema):
         0.05, ge=0, le=1, description="Largest share of trials with a violation that still holds"
     )
     report: bool = Field(True, description="Whether to write report.html and its figures")
-
-
-_SHARED = {"generations", "budget", "population", "trials", "start"}
-
-
-def unused_settings(algorithm: str) -> set[str]:
-    return {"start"} if algorithm == "paper" else {*SearchSettings.model_fields} - _SHARED

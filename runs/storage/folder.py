@@ -28,9 +28,20 @@ from flockopt.runs.system.atomic import PARTIAL, write_text
 
 HOME = Path("flockopt-runs")
 RUN_VERSION = 1
-RUN, CONFIG, GENOME, CHECKPOINTS = "run.json", "config.toml", "genome.json", "checkpoints"
-GENOMES, GENERATIONS, FIGURE = "genomes.csv", "generations.csv", "progress.png"
-PLUGINS, REPORT, FIGURES, FRONT = "plugins", "report.html", "figures", "front"
+
+# What a run folder holds. docs/results.md describes each.
+RUN = "run.json"
+CONFIG = "config.toml"
+CHECKPOINTS = "checkpoints"
+PLUGINS = "plugins"
+GENOME = "genome.json"
+FRONT = "front"
+RESULT = "result.json"
+GENOMES = "genomes.csv"
+GENERATIONS = "generations.csv"
+PROGRESS = "progress.png"
+REPORT = "report.html"
+FIGURES = "figures"
 _LOCK = ".lock"
 
 
@@ -123,12 +134,12 @@ class RunFolder:
 
     def set_genome_aside(self) -> None:
         """Make room for a new winner, and keep the earlier one as genome-1.json or the next."""
-        if (self / GENOME).exists():
-            free = (self / f"genome-{n}.json" for n in count(1))
-            aside = next(path for path in free if not path.exists())
-            if (self / FRONT).exists():
-                (self / FRONT).rename(self / aside.stem.replace("genome", FRONT))
-            (self / GENOME).rename(aside)
+        if not (self / GENOME).exists():
+            return
+        number = next(n for n in count(1) if not (self / f"genome-{n}.json").exists())
+        if (self / FRONT).exists():
+            (self / FRONT).rename(self / f"{FRONT}-{number}")
+        (self / GENOME).rename(self / f"genome-{number}.json")
 
     def checkpoint_path(self, index: int) -> Path:
         return self / CHECKPOINTS / f"{index:06d}.json"
@@ -165,6 +176,9 @@ class RunFolder:
             if checkpoint is None:
                 return
             yield checkpoint
+
+    def generations(self, key: str) -> Iterator[Generation]:
+        return (checkpoint.generation for checkpoint in self.checkpoints(key))
 
 
 def _digest(body: bytes) -> str:

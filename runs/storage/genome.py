@@ -14,6 +14,9 @@ from flockopt.runs.scoring.comparison import Comparison
 from flockopt.runs.scoring.sensitivity import Profile
 from flockopt.runs.settings.kinds import Folded, Seed, Trials
 from flockopt.runs.settings.target import TargetSettings
+from flockopt.runs.storage.folder import FRONT, RunFolder
+from flockopt.runs.system.atomic import write_text
+from flockopt.runs.targets.target import Target
 
 GENOME_VERSION = 1
 
@@ -55,6 +58,27 @@ class GenomeFile(Schema):
     #: For a Pareto search, each finalist on the reported trials.
     front: list[Assessment] | None = None
 
+    @property
+    def winner(self) -> Finalist:
+        return self.search.finalists[0]
+
+    def within_ranges(self, target: Target) -> "GenomeFile":
+        """With no interval beyond what its measure can be. Stored files may have such."""
+        scores = target.score_range
+        finalists = [finalist.within(scores) for finalist in self.search.finalists]
+        cut: dict[str, object] = {
+            "result": self.result.within_ranges(target),
+            "search": self.search.model_copy(update={"finalists": finalists}),
+            "comparisons": {name: each.within(scores) for name, each in self.comparisons.items()},
+        }
+        if self.sensitivity:
+            cut["sensitivity"] = {
+                name: each.within(scores) for name, each in self.sensitivity.items()
+            }
+        if self.front:
+            cut["front"] = [point.within_ranges(target) for point in self.front]
+        return self.model_copy(update=cut)
+
 
 def read_genome(path: Path, name: str | None = None) -> tuple[GenomeFile, Document]:
     document = read_document(path, "json", name)
@@ -64,3 +88,29 @@ def read_genome(path: Path, name: str | None = None) -> tuple[GenomeFile, Docume
         )
     document.check_version(GENOME_VERSION)
     return validate(GenomeFile, document.data, document.error), document
+
+
+def write_genome(path: Path, genome: GenomeFile) -> None:
+    write_text(path, genome.model_dump_json(indent=2) + "\n")
+
+
+def front_file(place: int) -> str:
+    """The name, in a run folder, of the genome file for a point of the front."""
+    return f"{FRONT}/{place + 1:02d}.json"
+
+
+def write_front(folder: RunFolder, target: Target, saved: GenomeFile, only_missing: bool) -> None:
+    """Give each point of the front a genome file of its own."""
+    for place, found in enumerate(saved.front or []):
+        if only_missing and (folder / front_file(place)).exists():
+            continue
+        finalist = saved.search.finalists[place]
+        point = GenomeFile(
+            weights=target.as_saved(finalist.genome),
+            target=saved.target,
+            seeds=saved.seeds,
+            result=found,
+            search=saved.search.model_copy(update={"finalists": [finalist]}),
+            versions=saved.versions,
+        )
+        write_genome(folder / front_file(place), point)

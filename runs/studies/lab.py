@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from scipy import special
 
-from flockopt.metrics.measure import take_series
+from flockopt.metrics.series import take_series
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Trajectory, joined
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds

@@ -8,7 +8,8 @@ from flockopt.metrics.structure import Structure, structure
 from flockopt.models.parameters import Values
 from flockopt.optim.history import Generation
 from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 from flockopt.runs.report.figures.flock import (
     plot_cubes,
     plot_densities,
@@ -66,7 +67,7 @@ def judged(seed: int, target: Target, genome: Genome) -> Outcome:
 
 
 def _search(lab: Lab, seed: int) -> list[Generation]:
-    settings, _, target = load_config(None, None, {})
+    settings, _, target = plan_search(Given())
     strategy = build_strategy(settings.model_copy(update={"seed": seed}), target)
     history: list[Generation] = []
     while not strategy.finished:

@@ -1,17 +1,13 @@
-"""From settings to a checked `Target`, and back."""
+"""From settings to a `Target`, and back."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
-from itertools import product
+from collections.abc import Mapping
 from typing import Any
 
-from flockopt.metrics.registry import order_of
 from flockopt.models.model import Model
-from flockopt.models.parameters import Parameter, ParameterError, Value, Values, suggest
+from flockopt.models.parameters import Parameter, ParameterError, Values, suggest
 from flockopt.optim.genes import Gene
-from flockopt.optim.trials import Genome
-from flockopt.runs.errors import InputError, brief
+from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.documents import Place
 from flockopt.runs.parsing.schema import Blame, validate
 from flockopt.runs.settings.config import Settings
@@ -22,12 +18,17 @@ from flockopt.runs.settings.target import (
     TargetSettings,
 )
 from flockopt.runs.targets.catalogue import NAME, Catalogue, catalogue
+from flockopt.runs.targets.checks import checked_values, declaration
 from flockopt.runs.targets.genes import build_gene
-from flockopt.runs.targets.objective import Constraint, Goal, Objective
-from flockopt.runs.targets.plugins import Plugin, installed_names
-from flockopt.runs.targets.target import UNMEASURABLE, Target
+from flockopt.runs.targets.objective import UNMEASURABLE, Constraint, Goal, Objective
+from flockopt.runs.targets.plugins import Plugin
+from flockopt.runs.targets.source_plugins import installed_names
+from flockopt.runs.targets.target import Target
 
+# With weights per bird, a genome file of more birds could pass its size limit.
 _MOST_BIRDS = 10_000
+# With more, nearly every genome would be on the Pareto front.
+_MOST_OBJECTIVES = 3
 
 
 def find_model(name: str, plugins: tuple[Plugin, ...], blame: Blame) -> tuple[Catalogue, Model]:
@@ -46,37 +47,62 @@ def default_settings(model: Model) -> Settings:
 
 
 def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: Blame) -> Target:
+    """What the settings leave out comes from the model's default target."""
     known, model = find_model(settings.model, plugins, blame)
-    usual = default_settings(model)
-    objective = _objective(settings.objective or usual.objective or ObjectiveSettings(), blame)
-    bounded = {
-        name: (each, each.measure or usual.constraints.get(name, each).measure or name)
-        for name, each in (usual.constraints | settings.constraints).items()
-        if name not in usual.constraints or each != ConstraintSettings()
-    }
-    extra = usual.measures if settings.measures is None else settings.measures
-    places = {name: ["measures"] for name in extra or []}
-    places |= {measure: ["constraints", name] for name, (_, measure) in bounded.items()}
-    places |= {name: ["objective", o.kind] for o in objective.each for name in o.measures}
+    default = default_settings(model)
+    objectives = _objectives(settings.objective or default.objective or ObjectiveSettings(), blame)
+    bounds = _constraint_settings(settings, default)
+    extra_measures = (default.measures if settings.measures is None else settings.measures) or []
+
+    # Where each measure is named, for an error about it.
+    places: dict[str, Place] = {name: ["measures"] for name in extra_measures}
+    for name, bound in bounds.items():
+        places[str(bound.measure)] = ["constraints", name]
+    for objective in objectives:
+        places |= dict.fromkeys(objective.measures, ("objective", objective.kind))
+    known = _with_measures(known, places, blame)
+
+    declared = known.parameters(model)
+    given = checked_values(known, model, "parameters", settings.parameters, blame)
+    genes = _genes(known, model, settings, default.genes or {}, blame)
+    fixed = {name: given.get(name, each.check(each.default)) for name, each in declared.items()}
+    for gene in genes:
+        del fixed[gene.name]
+    constraints = [_constraint(name, bound, declared, blame) for name, bound in bounds.items()]
+    if settings.per_bird:
+        _check_per_bird(model, fixed, blame)
+    return Target(
+        model_name=model.name,
+        parameters=fixed,
+        genes=genes,
+        objectives=objectives,
+        constraints=tuple(constraints),
+        extra_measures=tuple(extra_measures),
+        plugins=known.plugins,
+        per_bird=settings.per_bird,
+    )
+
+
+def _constraint_settings(
+    settings: TargetSettings, default: TargetSettings
+) -> dict[str, ConstraintSettings]:
+    """The model's and the user's, each with its measure named, less those switched off."""
+    bounds = {}
+    for name, asked in (default.constraints | settings.constraints).items():
+        is_switched_off = name in default.constraints and asked == ConstraintSettings()
+        if not is_switched_off:
+            measure = asked.measure or default.constraints.get(name, asked).measure or name
+            bounds[name] = asked.model_copy(update={"measure": measure})
+    return bounds
+
+
+def _with_measures(known: Catalogue, places: Mapping[str, Place], blame: Blame) -> Catalogue:
     known = known.with_installed(places)
     for name, place in places.items():
         if known.measure(name) is None:
             advice = suggest(name, [*known.measures, *installed_names()])
             raise blame(place, f"unknown measure {name!r:.60}. {advice}")
-
-    declared = known.parameters(model)
-    given = checked_values(known, model, "parameters", settings.parameters, blame)
-    genes = _genes(known, model, settings, usual.genes or {}, blame)
-    fixed = {name: given.get(name, p.check(p.default)) for name, p in declared.items()}
-    for gene in genes:
-        del fixed[gene.name]
-    constraints = tuple(_constraint(name, *each, declared, blame) for name, each in bounded.items())
-    if settings.per_bird:
-        _check_per_bird(model, fixed, blame)
-    reported = tuple(extra or ())
-    return Target(
-        model.name, fixed, genes, objective, constraints, reported, known.plugins, settings.per_bird
-    )
+    return known
 
 
 def _check_per_bird(model: Model, fixed: Values, blame: Blame) -> None:
@@ -93,105 +119,43 @@ def _check_per_bird(model: Model, fixed: Values, blame: Blame) -> None:
         )
 
 
-def checked_genome(target: Target, weights: Mapping[str, object], blame: Blame) -> Genome:
-    """From a value for each gene, or a list of them for a weight per bird."""
-    names = [gene.name for gene in target.genes]
-    checked: dict[str, Any] = {}
-    for name, given in weights.items():
-        listed = given if isinstance(given, list) else [given]
-        checked[name] = [
-            checked_values(target.catalogue, target.rules, "weights", {name: each}, blame)[name]
-            for each in listed
-        ]
-        if not isinstance(given, list):
-            checked[name] = checked[name][0]
-        elif len(given) != target.copies(name):
-            cure = "Keep birds as it was" if target.per_bird else "Give one number, or set per_bird"
-            raise blame(
-                ["weights", name],
-                f"{name} has {len(given)} values, but this flock takes {target.copies(name)}. "
-                f"{cure}.",
-            )
-    if sorted(weights) != sorted(names):
-        raise blame(["weights"], f"weights must name exactly the genes: {', '.join(names)}.")
-    return target.genome(checked)
-
-
-def checked_values(
-    known: Catalogue, model: Model, table: str, values: Mapping[str, object], blame: Blame
-) -> dict[str, Value]:
-    checked = {}
-    for name, value in values.items():
-        try:
-            checked[name] = _declaration(known, model, table, name, blame).check(value)
-        except ParameterError as error:
-            raise blame([table, name], f"{error}.") from None
-    return checked
-
-
-def check_genomes(target: Target, genomes: Iterable[Genome], length: int, blame: Blame) -> None:
-    """Refuse values that do not fit together, in usual trials or ones `length` times as long."""
-    model = target.rules
-    for genome in genomes:
-        context = ""
-        try:
-            values = target.values(genome)
-            model.check(values)
-            _check_measures(target, values)
-            context = f"for endurance trials {length} times as long, "
-            model.check(model.lengthen(values, length))
-        except ParameterError as error:
-            raise blame([], f"{context}{error}.") from None
-        except Exception as error:
-            cause = f"{type(error).__name__}: {brief(error)}"
-            raise blame([], f"checking the {model.name} model raised {cause}.") from None
-
-
-def corners(target: Target) -> Iterator[Genome]:
-    """The genomes that are most likely not to fit: the extremes, and one step from them."""
-    lows, highs = ({gene.name: gene.at(end) for gene in target.genes} for end in (0, 1))
-    if len(lows) <= 8:
-        for corner in product(*zip(lows.values(), highs.values(), strict=True)):
-            yield target.genome(dict(zip(lows, corner, strict=True)))
-    for gene in target.genes:
-        yield target.genome(lows | {gene.name: gene.value(1)})
-        yield target.genome(highs | {gene.name: gene.low})
-
-
 def spelt_out(target: Target) -> dict[str, Any]:
     """Settings that give this target whatever the defaults of a later release may be."""
-    aims: dict[str, Any] = {}
-    for each in target.objective.each:
-        names = [other.measures[0] for other in target.objective.each if other.kind == each.kind]
-        goals = {goal.measure: {"value": goal.value, "error": goal.error} for goal in each.goals}
-        aims[each.kind] = goals or (names if names[1:] else names[0])
-    off: dict[str, Any] = {name: {} for name in default_settings(target.rules).constraints}
+    genes = {}
+    for gene in target.genes:
+        genes[gene.name] = {
+            "low": gene.low,
+            "high": gene.high,
+            "kind": gene.kind,
+            "step": gene.step,
+        }
+    # An empty table switches off a constraint of the model's own.
+    constraints: dict[str, Any] = {name: {} for name in default_settings(target.model).constraints}
+    for each in target.constraints:
+        constraints[each.name] = {"measure": each.measure, "min": each.min, "max": each.max}
     return {
-        "model": target.model,
+        "model": target.model_name,
         "parameters": dict(target.parameters),
-        "genes": {
-            g.name: {"low": g.low, "high": g.high, "kind": g.kind, "step": g.step}
-            for g in target.genes
-        },
-        "objective": aims,
-        "constraints": off
-        | {c.name: {"measure": c.measure, "min": c.min, "max": c.max} for c in target.constraints},
-        "measures": list(target.measures),
+        "genes": genes,
+        "objective": objective_table(target),
+        "constraints": constraints,
+        "measures": list(target.extra_measures),
         "per_bird": target.per_bird,
     }
 
 
-def _check_measures(target: Target, values: Values) -> None:
-    space = target.rules.space(values)
-    for name in target.reported:
-        if reason := target.measure(name).refusal(space):
-            raise ParameterError(
-                f"{name} does not apply to this {target.model} flock: {reason}. "
-                f"`flockopt models {target.model}` lists the measures that do"
-            )
-        order = values["order"] if name == "gamma" else order_of(name)
-        if order and order >= values.get("birds", order + 1):
-            raise ParameterError(f"order must be less than birds, {values['birds']}, not {order}")
+def objective_table(target: Target) -> dict[str, Any]:
+    """The objectives as a config's `[objective]` has them."""
+    table: dict[str, Any] = {}
+    for objective in target.objectives:
+        if objective.goals:
+            table[objective.kind] = {
+                goal.measure: {"value": goal.value, "error": goal.error} for goal in objective.goals
+            }
+        else:
+            names = [each.measures[0] for each in target.objectives if each.kind == objective.kind]
+            table[objective.kind] = names if len(names) > 1 else names[0]
+    return table
 
 
 def _genes(
@@ -205,7 +169,7 @@ def _genes(
     if asked is None:
         asked = {name: GeneSettings() for name in usual if name not in settings.parameters}
     for name in asked:
-        _declaration(known, model, "genes", name, blame)
+        declaration(known, model, "genes", name, blame)
         if name in settings.parameters:
             raise blame(
                 ["parameters", name],
@@ -219,34 +183,32 @@ def _genes(
     )
 
 
-def _objective(asked: ObjectiveSettings, blame: Blame) -> Objective:
+def _objectives(asked: ObjectiveSettings, blame: Blame) -> tuple[Objective, ...]:
     """Of several, the first is a match, or else the first to maximise."""
-    aims = []
+    objectives = []
     if asked.match:
         if len({goal.error is None for goal in asked.match.values()}) > 1:
             raise blame(["objective", "match"], "give every goal an error, or none of them.")
-        goals = tuple(Goal(name, g.value, g.error) for name, g in sorted(asked.match.items()))
-        aims.append(Objective("match", tuple(goal.measure for goal in goals), goals))
-    plain = [Objective("maximise", (name,)) for name in asked.maximise]
-    plain += [Objective("minimise", (name,)) for name in asked.minimise]
-    aims += plain
-    if not aims:
+        names = tuple(sorted(asked.match))
+        goals = [Goal(name, asked.match[name].value, asked.match[name].error) for name in names]
+        objectives.append(Objective("match", names, tuple(goals)))
+    objectives += [Objective("maximise", (name,)) for name in asked.maximise]
+    objectives += [Objective("minimise", (name,)) for name in asked.minimise]
+    if not objectives:
         raise blame(["objective"], "the objective needs one of maximise, minimise and match.")
-    if len(aims) > 3 or len({each.measures for each in plain}) < len(plain):
+    plain_names = [*asked.maximise, *asked.minimise]
+    if len(objectives) > _MOST_OBJECTIVES or len(set(plain_names)) < len(plain_names):
         raise blame(["objective"], "give up to three objectives, each with a measure of its own.")
-    return replace(aims[0], others=tuple(aims[1:]))
+    return tuple(objectives)
 
 
 def _constraint(
-    name: str,
-    asked: ConstraintSettings,
-    measure: str,
-    declared: Mapping[str, Parameter],
-    blame: Blame,
+    name: str, asked: ConstraintSettings, declared: Mapping[str, Parameter], blame: Blame
 ) -> Constraint:
     place = ["constraints", name]
     if not NAME.fullmatch(name) or name == UNMEASURABLE:
-        raise blame(place, f"{name!r:.60} cannot name a constraint. Use letters, digits and _.")
+        cure = f"Use letters, digits and _, and not the word {UNMEASURABLE}."
+        raise blame(place, f"{name!r:.60} cannot name a constraint. {cure}")
 
     def bound(given: Any) -> Any:
         word = given.lower() if isinstance(given, str) else ""
@@ -262,15 +224,4 @@ def _constraint(
         raise blame(place, f"the constraint {name} needs min, max or both.")
     if isinstance(low, float) and isinstance(high, float) and low > high:
         raise blame(place, f"the constraint {name} has min above max, so nothing can meet it.")
-    return Constraint(name, measure, low, high)
-
-
-def _declaration(known: Catalogue, model: Model, table: str, name: str, blame: Blame) -> Parameter:
-    declared = known.parameters(model)
-    if name not in declared:
-        owners = [other.name for other in known.models.values() if name in known.parameters(other)]
-        advice = f"It belongs to: {', '.join(owners)}." if owners else suggest(name, declared)
-        raise blame(
-            [table, name], f"the {model.name} model has no parameter {name!r:.60}. {advice}"
-        )
-    return declared[name]
+    return Constraint(name, str(asked.measure), low, high)

@@ -1,8 +1,9 @@
 """The models and measures that can be named: the built-in ones, and those of some plugins."""
 
+import math
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 
 from flockopt.metrics.measure import Measure
 from flockopt.metrics.registry import MEASURES, built_in
@@ -10,11 +11,12 @@ from flockopt.models.model import Model
 from flockopt.models.parameters import Parameter, ParameterError
 from flockopt.models.registry import MODELS
 from flockopt.runs.errors import InputError
-from flockopt.runs.targets.plugins import Plugin, from_entry_point, load
+from flockopt.runs.targets.plugins import Plugin
+from flockopt.runs.targets.source_plugins import from_entry_point
 
 #: Names become keys in files, columns and MLflow metrics.
 NAME = re.compile("[a-z][a-z0-9_]{0,59}")
-# Columns and metrics of ours that stand beside the genes.
+# Words that mean something of ours wherever they stand, so no parameter may take them.
 _RESERVED = {"score", "holds", "trials", "generation", "origin", "verdict", "feasible", "seed"}
 
 
@@ -23,14 +25,8 @@ class Catalogue:
         self.plugins = plugins
         self.models, self.measures = dict(MODELS), dict(MEASURES)
         for plugin in plugins:
-            found = [x for x in vars(load(plugin)).values() if isinstance(x, Model | Measure)]
-            if not found:
-                raise InputError(
-                    f"The plugin {plugin.name} defines no Model and no Measure. Assign one to a "
-                    "name at the top level of the file."
-                )
-            for each in found:
-                self._add(each, plugin)
+            for defined in plugin.contents():
+                self._add(defined, plugin)
 
     def measure(self, name: str) -> Measure | None:
         return self.measures.get(name) or built_in(name)
@@ -64,7 +60,8 @@ class Catalogue:
             self.measures[new.name] = new
 
 
-@cache
+# A notebook gives new objects with every call, and each holds its data.
+@lru_cache(maxsize=32)
 def catalogue(plugins: tuple[Plugin, ...]) -> Catalogue:
     return Catalogue(plugins)
 
@@ -82,9 +79,17 @@ def _problem(new: Model | Measure) -> str | None:
     shared = {p.name for measure in MEASURES.values() for p in measure.parameters} & {*names}
     if shared:
         return f"{min(shared)} is already a parameter of a built-in measure. Choose another name"
+    if isinstance(new, Measure) and not _is_range(new.low, new.high):
+        return f"low and high of {new.name} must be numbers, with low below high"
     try:
         for parameter in new.parameters:
             parameter.check(parameter.default)
     except ParameterError as error:
         return f"a default is not allowed: {error}"
     return None
+
+
+def _is_range(low: object, high: object) -> bool:
+    low = -math.inf if low is None else low
+    high = math.inf if high is None else high
+    return isinstance(low, int | float) and isinstance(high, int | float) and low < high

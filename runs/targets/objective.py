@@ -7,6 +7,11 @@ from typing import Literal
 
 from flockopt.models.parameters import Values
 
+#: What the score of a match is called.
+MISMATCH = "mismatch"
+#: The violation of a trial in which an objective or a constraint has no value.
+UNMEASURABLE = "unmeasurable"
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -15,22 +20,18 @@ class Goal:
     #: Its standard error, if that is known.
     error: float | None
 
+    def miss(self, found: float) -> float:
+        """In units of the error, if there is one."""
+        return (found - self.value) / (self.error or 1)
+
 
 @dataclass(frozen=True)
 class Objective:
+    """To maximise or minimise one measure, or to match a goal for each of several."""
+
     kind: Literal["maximise", "minimise", "match"]
     measures: tuple[str, ...]
     goals: tuple[Goal, ...] = ()
-    #: The second and third objective of a Pareto search.
-    others: tuple["Objective", ...] = ()
-
-    @property
-    def each(self) -> tuple["Objective", ...]:
-        return self, *self.others
-
-    @property
-    def all_measures(self) -> list[str]:
-        return [name for objective in self.each for name in objective.measures]
 
     @property
     def sign(self) -> int:
@@ -44,9 +45,7 @@ class Objective:
             return None
         if not self.goals:
             return values[0]
-        misses = [
-            (x - goal.value) / (goal.error or 1) for x, goal in zip(values, self.goals, strict=True)
-        ]
+        misses = [goal.miss(value) for goal, value in zip(self.goals, values, strict=True)]
         return math.sqrt(math.fsum(miss * miss for miss in misses) / len(misses))
 
 

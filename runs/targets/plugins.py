@@ -1,169 +1,137 @@
-"""Users' code, held as source so that it travels to workers with each task.
+"""Users' own models and measures: which a call was given, and which a saved run needs.
 
 A file is loaded only if a config or an option names it, and an entry point only if its name is
 asked for. Genomes and runs record which code made them, but never bring code to run.
 """
 
-import hashlib
-import importlib
-import importlib.util
-import os
 import re
-import sys
-import tempfile
-import traceback
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cache, cached_property
-from importlib import metadata
+from dataclasses import replace
 from pathlib import Path
-from types import ModuleType
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from platformdirs import user_cache_path
+from flockopt.metrics.measure import Measure
+from flockopt.models.model import Model
+from flockopt.runs.errors import InputError
+from flockopt.runs.parsing.arguments import PathLike, is_path, one_or_several
+from flockopt.runs.targets.object_plugins import OBJECT_KEY, ObjectPlugin, from_object, kind_of
+from flockopt.runs.targets.source_plugins import SourcePlugin, from_file
 
-from flockopt.runs.errors import PLUGIN_MODULE, InputError, brief
-from flockopt.runs.parsing.arguments import PathLike, paths
-
-Sources: TypeAlias = tuple[tuple[str, bytes], ...]
-
-ENTRY_POINTS = "flockopt.plugins"
-_MOST_BYTES = 4 * 2**20
-
-
-@dataclass(frozen=True)
-class Plugin:
-    #: A file's name, which ends in .py; or the name of an entry point.
-    name: str
-    #: Relative paths and their contents.
-    sources: Sources
-    #: The module that an entry point names.
-    module: str | None = None
-    #: Where a file was read from.
-    origin: str = field(default="", compare=False)
-
-    @cached_property
-    def digest(self) -> str:
-        whole = b"".join(source.replace(b"\r\n", b"\n") for _, source in self.sources)
-        return hashlib.sha256(whole).hexdigest()[:16]
-
-    def unpack(self, folder: Path) -> None:
-        for name, source in self.sources:
-            path = folder / name
-            if not path.is_file() or path.read_bytes() != source:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                partial = path.with_name(f".{path.name}.{os.urandom(4).hex()}")
-                partial.write_bytes(source)
-                partial.replace(path)
+Plugin: TypeAlias = SourcePlugin | ObjectPlugin
+#: What a caller may give as `plugin`.
+PluginsGiven: TypeAlias = PathLike | Model | Measure | Sequence[PathLike | Model | Measure]
 
 
-def from_files(files: Sequence[PathLike], base: Path = Path()) -> tuple[Plugin, ...]:
-    found = []
-    for given in paths(files):
-        path = base / Path(given).expanduser()
-        if path.suffix.lower() != ".py":
-            raise InputError(f"The plugin {path} is not a Python file. Give one that ends in .py.")
-        try:
-            with path.open("rb") as file:
-                source = file.read(_MOST_BYTES + 1)
-        except OSError as error:
-            raise InputError(f"Cannot read {path}: {brief(error)}. Check the path.") from None
-        with suppress(UnicodeError):  # Python itself cannot read UTF-16.
-            source = source.decode("utf-16").encode() if b"\0" in source else source
-        name = re.sub(r"[^A-Za-z0-9_-]", "_", path.stem)[:100] + ".py"
-        found.append(_within_limit(Plugin(name, ((name, source),), None, str(path))))
-    return tuple(found)
+def as_plugins(given: PluginsGiven, folder: Path = Path()) -> tuple[Plugin, ...]:
+    """From paths, which may be relative to `folder`, and from objects."""
+    plugins: list[Plugin] = []
+    for item in one_or_several(given):
+        if isinstance(item, Model | Measure):
+            plugins.append(from_object(item))
+        elif is_path(item):
+            plugins.append(from_file(folder / Path(item).expanduser()))
+        else:
+            raise InputError(
+                f"A plugin is a Python file, a Model or a Measure, not {item!r:.60}. A function "
+                "goes into flockopt.models.Model or flockopt.metrics.Measure."
+            )
+    return tuple(plugins)
 
 
-def installed_names() -> list[str]:
-    return sorted(metadata.entry_points(group=ENTRY_POINTS).names)
+class Named(NamedTuple):
+    """A call's `model` and `measure` as names, with the code that it was given in any way."""
+
+    model: str | None
+    measures: list[str]
+    plugins: tuple[Plugin, ...]
 
 
-def from_entry_point(name: str) -> Plugin | None:
-    """The whole package of the entry point with this name, if there is one."""
-    for entry in metadata.entry_points(group=ENTRY_POINTS, name=name):
-        if not (sources := _installed_sources(entry.module)):
-            raise InputError(f"The plugin {name} names {entry.module}, which is not installed.")
-        return _within_limit(Plugin(name, sources, entry.module))
-    return None
+def named(
+    plugin: PluginsGiven,
+    model: str | Model | None = None,
+    measure: str | Measure | Sequence[str | Measure] = (),
+) -> Named:
+    """A `Model` or a `Measure` may stand where its name would. It is then a plugin too."""
+    if not isinstance(model, str | Model | None):
+        raise InputError(f"model must be a name or a flockopt.models.Model, not {model!r:.60}.")
+    measures = one_or_several(measure)
+    objects = [each for each in (model, *measures) if isinstance(each, Model | Measure)]
+    return Named(
+        model=model.name if isinstance(model, Model) else model,
+        measures=[each.name if isinstance(each, Measure) else str(each) for each in measures],
+        plugins=tuple(dict.fromkeys(as_plugins([*objects, *one_or_several(plugin)]))),
+    )
+
+
+def updated(earlier: Sequence[Plugin], given: Sequence[Plugin]) -> tuple[Plugin, ...]:
+    """The plugins that a result came with, less those that are now given anew, and the new ones."""
+    replaced = {plugin.key for plugin in given}
+    return (*(plugin for plugin in earlier if plugin.key not in replaced), *given)
+
+
+def snapshots(plugins: Sequence[Plugin]) -> tuple[Plugin, ...]:
+    """With objects as they were when given, whatever the notebook does to them later."""
+    return tuple(
+        replace(plugin, original=None) if isinstance(plugin, ObjectPlugin) else plugin
+        for plugin in plugins
+    )
+
+
+def plugin_files(plugins: Sequence[Plugin]) -> list[SourcePlugin]:
+    """Those that are single files, of which a run folder keeps copies."""
+    return [each for each in plugins if isinstance(each, SourcePlugin) and not each.module]
 
 
 def digests(plugins: Sequence[Plugin]) -> dict[str, str]:
     """For the versions that a run and a genome record."""
-    return {f"plugin.{plugin.name}": plugin.digest for plugin in plugins}
+    return {plugin.key: plugin.digest for plugin in plugins}
 
 
-def require_files(versions: Mapping[str, str], given: Sequence[Plugin], what: str) -> None:
-    needed = [key[7:] for key in versions if re.fullmatch(r"plugin\.[\w-]+\.py", key)]
-    if needed and not given:
-        raise InputError(
-            f"{what} was made with code from {', '.join(needed)}, and flockopt runs no code unless "
-            f"you ask. Give --plugin {needed[0]}; the run folder keeps a copy under plugins/."
-        )
+def needs_code(versions: Mapping[str, str]) -> bool:
+    return bool(_recorded(versions))
+
+
+def _recorded(versions: Mapping[str, str]) -> set[str]:
+    return {value for key, value in versions.items() if key.startswith(("plugin.", OBJECT_KEY))}
 
 
 def have_changed(versions: Mapping[str, str], given: Sequence[Plugin]) -> bool:
-    recorded = {digest for key, digest in versions.items() if key.startswith("plugin.")}
-    return not recorded <= {plugin.digest for plugin in given}
+    return not _recorded(versions) <= {plugin.digest for plugin in given}
 
 
-@cache
-def load(plugin: Plugin) -> ModuleType:
-    try:
-        if plugin.module is None:
-            return _import_file(_on_disk(plugin) / plugin.name, PLUGIN_MODULE + plugin.digest)
-        if _installed_sources(plugin.module) != plugin.sources:
-            sys.path.insert(0, str(_on_disk(plugin)))
-        return importlib.import_module(plugin.module)
-    except (Exception, SystemExit) as error:
-        names = {Path(name).name for name, _ in plugin.sources}
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {f.lineno}" for f in frames if Path(f.filename).name in names]
+def objects_needed(versions: Mapping[str, str]) -> list[tuple[str, str]]:
+    """The kind and the name of each object that a run was given, such as ("model", "mine")."""
+    needed = []
+    for key in versions:
+        if found := re.fullmatch(rf"{re.escape(OBJECT_KEY)}(model|measure)\.(\w+)", key):
+            needed.append((found[1], found[2]))
+    return needed
+
+
+def how_to_give(needed: Sequence[tuple[str, str]], files: Sequence[str] = ()) -> str:
+    """Such as "plugin=[the Model 'mine']"."""
+    objects = [f"the {kind.title()} {name!r}" for kind, name in needed]
+    return f"plugin=[{', '.join([*objects, *map(repr, files)])}]"
+
+
+def require_code(versions: Mapping[str, str], given: Sequence[Plugin], what: str) -> None:
+    """Say what to give, if a run or a genome was made with code that this call lacks."""
+    files = [
+        key.removeprefix("plugin.") for key in versions if re.fullmatch(r"plugin\.[\w-]+\.py", key)
+    ]
+    if files and not plugin_files(given):
         raise InputError(
-            f"The plugin {plugin.name}{''.join(lines[-1:])} raised {type(error).__name__}: "
-            f"{brief(error)}. Mend it, or install what it imports."
-        ) from None
-
-
-def _import_file(path: Path, name: str) -> ModuleType:
-    spec = importlib.util.spec_from_file_location(name, path)
-    if spec is None or spec.loader is None:
-        raise ImportError(f"cannot load {path.name}")
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-def _on_disk(plugin: Plugin) -> Path:
-    """numba's cache needs a real file, in a place that is the same next time."""
-    folder = user_cache_path("flockopt") / "plugins" / plugin.digest
-    try:
-        plugin.unpack(folder)
-    except OSError:
-        folder = Path(tempfile.mkdtemp(prefix="flock-"))
-        plugin.unpack(folder)
-    return folder
-
-
-def _installed_sources(module: str) -> Sources:
-    top = module.partition(".")[0]
-    spec = importlib.util.find_spec(top)
-    if spec is None:
-        return ()
-    if spec.submodule_search_locations is None:
-        return ((f"{top}.py", Path(str(spec.origin)).read_bytes()),)
-    return tuple(
-        (str(top / path.relative_to(folder)), path.read_bytes())
-        for folder in spec.submodule_search_locations
-        for path in sorted(Path(folder).rglob("*.py"))
-    )
-
-
-def _within_limit(plugin: Plugin) -> Plugin:
-    if sum(len(source) for _, source in plugin.sources) > _MOST_BYTES:
-        raise InputError(
-            f"The plugin {plugin.name} is over the limit of {_MOST_BYTES >> 20} MB of source. Move "
-            "the rest to a package that it imports, and install that on every node."
+            f"{what} was made with code from {', '.join(files)}, and flockopt runs no code unless "
+            f"you ask. Give --plugin {files[0]}; the run folder keeps a copy under plugins/."
         )
-    return plugin
+    needed = objects_needed(versions)
+    at_hand = (
+        {(kind_of(each), each.name) for plugin in given for each in plugin.contents()}
+        if needed
+        else set()
+    )
+    if not at_hand.issuperset(needed):
+        raise InputError(
+            f"{what} was made with code from a notebook or script, which is not saved with it. "
+            f"Run the cells that define it, and call again from Python with {how_to_give(needed)}."
+        )

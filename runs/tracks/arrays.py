@@ -1,22 +1,19 @@
 """Tracks from arrays: .npy, .npz (TRex's among them) and .mat. Nothing is ever unpickled."""
 
-import json
 import zipfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from flockopt.models.trajectory import Reals, Space, Trajectory
+from flockopt.models.trajectory import Reals
 from flockopt.runs.errors import InputError, brief
 from flockopt.runs.parsing.layout import Layout
 from flockopt.runs.parsing.table import Table
 from flockopt.runs.tracks.columns import AXES, VELOCITIES, by_option
 from flockopt.runs.tracks.rows import Rows, from_dense, typical
-from flockopt.runs.tracks.saved_flights import TRAJECTORY_VERSION
 from flockopt.runs.tracks.tables import table_rows
 
-ENDINGS = (".npy", ".npz", ".mat")
 _MOST_BYTES = 4 * 2**30
 
 
@@ -43,29 +40,6 @@ def read_arrays(path: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {brief(error)}. Check the file.") from None
 
 
-def own_trajectory(arrays: dict[str, Any], path: Path) -> Trajectory | None:
-    """What `flockopt simulate --out` saved, if it is that."""
-    if "about" not in arrays or "flockopt-trajectory" not in str(arrays["about"]):
-        return None
-    try:
-        about = json.loads(str(arrays["about"]))
-        if about["format_version"] <= TRAJECTORY_VERSION:
-            times, positions, velocities = (
-                arrays[n].astype(float) for n in ("times", "positions", "velocities")
-            )
-            space = Space(**about["space"])
-            if (
-                positions.shape
-                == velocities.shape
-                == (len(times), positions.shape[1], space.dimensions)
-            ):
-                return Trajectory(times, positions, velocities, arrays.get("closest"), space)
-            raise ValueError("its arrays differ in shape")
-    except (KeyError, TypeError, ValueError, IndexError) as error:
-        raise InputError(f"{path} is damaged ({brief(error)}). Simulate it again.") from None
-    raise InputError(f"{path} is from a newer flockopt. Upgrade to open it.")
-
-
 def array_rows(
     arrays: dict[str, Any], path: Path, columns: str | None, variable: str | None
 ) -> Rows:
@@ -86,7 +60,7 @@ def array_rows(
                 f"{has if tables else 'Save one of shape (frames, animals, 2 or 3).'}"
             )
         name, array = chosen[0], np.squeeze(numeric[chosen[0]])
-    array = _finite(array)
+    array = finite(array)
     if array.ndim == 2 and (columns or array.shape[1] > 3):
         import pandas as pd
 
@@ -96,12 +70,12 @@ def array_rows(
     frames = int(rows.times[-1]) + 1
     for key in ("times", "time", "t"):
         if key in lowered and lowered[key].size == frames:
-            times = _finite(lowered[key].ravel())[rows.times.astype(int)]
+            times = finite(lowered[key].ravel())[rows.times.astype(int)]
             return rows._replace(times=times, time_unit=None, how=f"{rows.how}, time={key!r}")
     return rows
 
 
-def _finite(array: Any) -> Reals:
+def finite(array: Any) -> Reals:
     return np.where(np.isfinite(array), array.astype(np.float64), np.nan)
 
 
@@ -134,13 +108,13 @@ def _dense(array: Reals, name: str, path: Path, columns: str | None) -> Rows:
 def _trex(arrays: dict[str, Any], path: Path) -> Rows:
     """Its VX and VY are those of the head, not of the centroid, so they are left out."""
     try:
-        positions = _finite(np.column_stack([arrays["X#wcentroid"], arrays["Y#wcentroid"]]))
+        positions = finite(np.column_stack([arrays["X#wcentroid"], arrays["Y#wcentroid"]]))
         if "missing" in arrays:
             positions[arrays["missing"] > 0] = np.nan
         if "frame" in arrays and "frame_rate" in arrays:  # Its own times are only float32.
-            times = _finite(arrays["frame"]) / arrays["frame_rate"].item()
+            times = finite(arrays["frame"]) / arrays["frame_rate"].item()
         else:
-            times = _finite(arrays["time"])
+            times = finite(arrays["time"])
         how = "TRex's x='X#wcentroid', y='Y#wcentroid'"
         return Rows(times.reshape(len(positions)), None, positions, None, how, "s", "cm")
     except (KeyError, ValueError, IndexError) as error:

@@ -2,6 +2,7 @@
 
 import logging
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,17 +10,19 @@ import numpy as np
 
 from flockopt.models.trajectory import Reals, Space, Trajectory
 from flockopt.runs.errors import InputError
-from flockopt.runs.parsing.table import read_table
 from flockopt.runs.settings.config import DataSettings
-from flockopt.runs.tracks import arrays, frames
+from flockopt.runs.tracks import frames
 from flockopt.runs.tracks.columns import SECONDS
+from flockopt.runs.tracks.in_memory import read_object
+from flockopt.runs.tracks.readers import read_file, reader_for
 from flockopt.runs.tracks.rows import Rows
-from flockopt.runs.tracks.tables import table_rows
 from flockopt.runs.tracks.units import projected, refuse_if_degrees
 
 log = logging.getLogger(__name__)
 
-_TABLES = (".csv", ".tsv", ".txt", ".dat")
+# How far a file's own velocities may differ from its positions' and still be used. Trackers smooth
+# them; but with --fps the user has overruled the clock that they rest on.
+_LEEWAY, _LEEWAY_WITH_FPS = 0.3, 0.02
 _JUMPS = "If they are lost detections, such as 0,0 or -1,-1, make those cells empty."
 
 
@@ -30,18 +33,21 @@ class Recording(NamedTuple):
     notes: list[str]
 
 
-def read_tracks(asked: DataSettings) -> Recording:
+def read_tracks(asked: DataSettings, objects: Sequence[object] = ()) -> Recording:
+    """The files that `asked` names, and any arrays, DataFrames or trajectory, as one flock."""
     notes: list[str] = []
-    parts = []
     paths = _paths(asked.files, notes)
-    for path in paths:
-        if path.suffix.lower() not in arrays.ENDINGS:
-            parts.append(table_rows(read_table(path), asked.columns))
-            continue
-        found = arrays.read_arrays(path)
-        if own := arrays.own_trajectory(found, path):
-            return _own(own, asked, len(paths))
-        parts.append(arrays.array_rows(found, path, asked.columns, asked.variable))
+    if not paths and not objects:
+        raise InputError("Nothing to measure. Give one or more tracking files.")
+    contents = [read_file(path, asked) for path in paths]
+    contents += [read_object(given, asked) for given in objects]
+    # Objects get a name too, since a source with one animal gives that animal its name.
+    paths += [Path(f"{type(given).__name__} {n}") for n, given in enumerate(objects, 1)]
+    parts = []
+    for content in contents:
+        if isinstance(content, Trajectory):
+            return _whole_flight(content, asked, len(contents))
+        parts.append(content)
     for how in dict.fromkeys(part.how for part in parts):
         same = [path.name for path, part in zip(paths, parts, strict=True) if part.how == how]
         notes.append(f"Read {same[0] if len(same) == 1 else f'{len(same)} files'} as {how}.")
@@ -56,15 +62,13 @@ def _paths(files: list[str], notes: list[str]) -> list[Path]:
     paths = []
     for path in (Path(file).expanduser() for file in files):
         inside = sorted(path.glob("[!.]*")) if path.is_dir() else []
-        paths += [p for p in inside if p.suffix.lower() in (*_TABLES, *arrays.ENDINGS)] or [path]
-    if not paths:
-        raise InputError("Nothing to measure. Give one or more tracking files.")
+        paths += list(filter(reader_for, inside)) or [path]
     if skipped := [p for p in paths if p.name.lower().startswith("readme") and len(paths) > 1]:
         notes.append(f"Skipped {', '.join(path.name for path in skipped)}.")
     return [path for path in dict.fromkeys(paths) if path not in skipped] or paths
 
 
-def _own(flock: Trajectory, asked: DataSettings, files: int) -> Recording:
+def _whole_flight(flock: Trajectory, asked: DataSettings, files: int) -> Recording:
     if files > 1 or asked.model_dump(exclude_none=True).keys() - {"files", "start", "stop"}:
         raise InputError(
             "A simulated flight is a whole flock with its own units. Give it alone, with no other "
@@ -130,13 +134,12 @@ def _sorted(
     order = np.flatnonzero(kept)
     order = order[np.lexsort((rows.times[order], codes[order]))]
     again = np.flatnonzero((np.diff(codes[order]) == 0) & (np.diff(rows.times[order]) == 0))
-    for row in order[
-        again[(rows.positions[order[again]] != rows.positions[order[again + 1]]).any(axis=1)][:1]
-    ]:
+    has_moved = (rows.positions[order[again]] != rows.positions[order[again + 1]]).any(axis=1)
+    if has_moved.any():
+        row = order[again[has_moved][0]]
         raise InputError(
             f"{names[codes[row]]!r:.80} is in two places at time {rows.times[row]:.12g}. If it "
-            "holds "
-            "several animals, name their column as id in --columns. If these are several "
+            "holds several animals, name their column as id in --columns. If these are several "
             "recordings, measure one at a time."
         )
     if len(again):
@@ -179,17 +182,15 @@ def _assemble(rows: Rows, asked: DataSettings, notes: list[str]) -> Recording:
         notes.append(
             f"{jumps:,} steps are over 10 times as fast as most, and sway the means. {_JUMPS}"
         )
+    leeway = _LEEWAY_WITH_FPS if asked.fps else _LEEWAY
     if stated is None:
         notes.append("Derived velocities from positions.")
-    elif abs((ratio := frames.agreement(slopes, stated * scale)) - 1) < (
-        0.02 if asked.fps else 0.3
-    ):
+    elif abs((ratio := frames.agreement(slopes, stated * scale)) - 1) < leeway:
         velocities = stated * scale
     else:
         notes.append(
             f"Derived velocities from positions, which move {ratio:.3g} times as fast as the "
-            "file's "
-            "velocities say. Check --fps and --time-unit."
+            "file's velocities say. Check --fps and --time-unit."
         )
     velocities[np.isnan(velocities).any(axis=1)] = np.nan
     if lone := np.isnan(velocities[:, 0]).sum():

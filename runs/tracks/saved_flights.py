@@ -1,4 +1,4 @@
-"""Our own trajectory files."""
+"""Our own trajectory files: what `simulate` saves, and `measure` reads again."""
 
 import json
 from collections.abc import Mapping
@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from flockopt.models.trajectory import Trajectory
+from flockopt.models.trajectory import Space, Trajectory
+from flockopt.runs.errors import InputError, brief
 from flockopt.runs.system.atomic import replacing
 
 TRAJECTORY_VERSION = 1
@@ -41,3 +42,23 @@ def write_long_table(path: Path, flock: Trajectory) -> None:
     columns |= {name: value for name, value in constants.items() if value}
     with replacing(path) as partial:
         pd.DataFrame(columns).to_csv(partial, index=False, lineterminator="\n")
+
+
+def own_trajectory(arrays: Mapping[str, Any], path: Path) -> Trajectory | None:
+    """What `write_npz` saved, if the arrays are that."""
+    if "about" not in arrays or "flockopt-trajectory" not in str(arrays["about"]):
+        return None
+    try:
+        about = json.loads(str(arrays["about"]))
+        if about["format_version"] <= TRAJECTORY_VERSION:
+            times = arrays["times"].astype(float)
+            positions = arrays["positions"].astype(float)
+            velocities = arrays["velocities"].astype(float)
+            space = Space(**about["space"])
+            shape = len(times), positions.shape[1], space.dimensions
+            if not positions.shape == velocities.shape == shape:
+                raise ValueError("its arrays differ in shape")
+            return Trajectory(times, positions, velocities, arrays.get("closest"), space)
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise InputError(f"{path} is damaged ({brief(error)}). Simulate it again.") from None
+    raise InputError(f"{path} is from a newer flockopt. Upgrade to open it.")

@@ -79,14 +79,13 @@ def table_rows(table: Table, option: str | None) -> Rows:
 def _times(table: Table, column: int | None, role: str | None) -> tuple[Reals, str | None]:
     if column is None:  # A row that is wholly empty is still a frame.
         lines = np.array(table.layout.lines, np.float64)
-        return lines - lines[0], "frame"
+        return lines - lines.min(), "frame"
     cells = table.frame[column]
     if cells.dtype.kind in "iuf" or not re.search(r"\d:\d\d", str(cells.iloc[len(cells) // 2])):
         unit = unit_of(table.layout.names[column]) if table.layout.names else None
-        return table.numbers(column), "frame" if role == "frame" else unit if unit in (
-            *SECONDS,
-            "frame",
-        ) else None
+        if role == "frame":
+            unit = "frame"
+        return table.numbers(column), unit if unit in (*SECONDS, "frame") else None
     return _clock_times(table, cells.astype(str).str.strip().str.replace(",", ".")), "s"
 
 

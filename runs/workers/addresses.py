@@ -3,7 +3,8 @@
 import socket
 from urllib.parse import urlsplit
 
-from flockopt.runs.errors import InputError, RunError, brief, without_secrets
+from flockopt.runs.errors import InputError, RunError, brief
+from flockopt.runs.system.secrets import WEB_SCHEMES, scheme_of, without_secrets
 
 _USUAL_PORTS = {"ray": 10001, "http": 80, "https": 443}
 
@@ -14,7 +15,7 @@ def cluster_address(given: str | None) -> str | None:
     if address in ("", "local"):  # Left to Ray, "local" would start one that is not on loopback.
         return None
     shown = without_secrets(address)
-    if address.startswith(("http://", "https://")):
+    if scheme_of(address) in WEB_SCHEMES:
         raise InputError(
             f"{shown} is a Jobs address, which is for `flockopt submit`. To run from here, give "
             "ray://HOST:10001, or HOST:6379 on a node of the cluster."

@@ -13,7 +13,7 @@ from queue import SimpleQueue
 from typing import Any
 
 from flockopt.optim.trials import Request
-from flockopt.runs.errors import FlockoptError, brief
+from flockopt.runs.errors import FlockoptError, brief, notes_of, trace_of
 from flockopt.runs.system.processes import end_session
 from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.embedded import start_embedded
@@ -30,7 +30,7 @@ def main(pipe: Connection) -> None:
         if briefing.address is None:
             start_embedded(briefing.workers, briefing.folder)
         else:
-            join(briefing.address, lambda message: pipe.send(("error", message)))
+            join(briefing.address, lambda message: pipe.send(("error", message, "")))
         from flockopt.runs.workers.scheduler import Scheduler  # Imports Ray, so not any earlier.
 
         scheduler = Scheduler(briefing, pipe.send)
@@ -38,9 +38,10 @@ def main(pipe: Connection) -> None:
         while True:
             scheduler.run([Request(*request) for request in waves.get()])
     except FlockoptError as error:
-        pipe.send(("error", str(error)))
+        pipe.send(("error", str(error), notes_of(error)))
     except Exception as error:
-        pipe.send(("error", f"Ray failed with {type(error).__name__}: {brief(error)}"))
+        message = f"Ray failed with {type(error).__name__}: {brief(error)}"
+        pipe.send(("error", message, trace_of(error)))
     finally:
         listener.join()
 

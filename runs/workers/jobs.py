@@ -11,21 +11,25 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
-from flockopt.runs.errors import InputError, RunError, brief, without_secrets
+from flockopt.runs.errors import InputError, RunError, brief
 from flockopt.runs.system.deadline import in_time
+from flockopt.runs.system.environment import log_level, variables
+from flockopt.runs.system.secrets import WEB_SCHEMES, scheme_of, without_secrets
 from flockopt.runs.workers.addresses import check_reachable
 from flockopt.runs.workers.joining import TOKEN_ADVICE, is_about_token, require_cluster_extra
 
 T = TypeVar("T")
 
 _VARIABLES = ("RAY_API_SERVER_ADDRESS", "RAY_ADDRESS")
+_RAYS_LOGGERS = ("ray", "ray.dashboard.modules.dashboard_sdk")
+# How long a new job is watched for an early failure.
 _START_SECONDS = 30
 _LACKING = "Error: The node that runs the job lacks flockopt. Install it on every node."
 
 
 def jobs_address(given: str | None) -> str:
     address = next(filter(None, [given, *map(os.environ.get, _VARIABLES)]), "").strip()
-    if not address.startswith(("http://", "https://")):
+    if scheme_of(address) not in WEB_SCHEMES:
         came = f", not '{without_secrets(address)}'" if address else ""
         raise InputError(f"Give the cluster's Jobs address, as --address http://HEAD:8265{came}.")
     return address.rstrip("/")
@@ -38,14 +42,9 @@ class Jobs:
         check_reachable(address)
         from ray.job_submission import JobSubmissionClient
 
-        logging.getLogger("ray").setLevel(logging.ERROR)
-        logging.getLogger("ray.dashboard.modules.dashboard_sdk").setLevel(logging.ERROR)
         # Ray lets these variables overrule its argument, and the job would go to another cluster.
-        hidden = {name: os.environ.pop(name) for name in _VARIABLES if name in os.environ}
-        try:
+        with variables(dict.fromkeys(_VARIABLES)):
             self._client: Any = self._ask(lambda: JobSubmissionClient(address))
-        finally:
-            os.environ.update(hidden)
 
     def start(self, arguments: Sequence[str], files: Path | None) -> str:
         """Run `flockopt ARGUMENTS` among a copy of `files`. Return the job's id."""
@@ -66,7 +65,7 @@ class Jobs:
             output = self._ask(lambda: self._client.get_job_logs(job))
             if info.status == "FAILED":
                 _, found, said = output.partition("\nError: ")
-                cause = said.strip() if found else brief(Exception(info.message))
+                cause = said.strip() if found else brief(info.message)
                 raise RunError(f"The job {job} failed on the cluster. {cause}")
             if (match := re.search(pattern, output)) or info.status.is_terminal():
                 return match
@@ -75,7 +74,8 @@ class Jobs:
 
     def _ask(self, call: Callable[[], T]) -> T:
         try:
-            return in_time(call)
+            with log_level(logging.ERROR, *_RAYS_LOGGERS):
+                return in_time(call)
         except Exception as error:
             if is_about_token(error):
                 message = f"Ray at {self.shown} did not accept our token. {TOKEN_ADVICE}"

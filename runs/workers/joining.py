@@ -8,7 +8,8 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
-from flockopt.runs.errors import RunError, brief, without_secrets
+from flockopt.runs.errors import RunError, brief
+from flockopt.runs.system.secrets import scheme_of, without_secrets
 from flockopt.runs.workers.addresses import check_reachable
 
 TOKEN_ADVICE = "Set RAY_AUTH_TOKEN to the cluster's token, which `ray get-auth-token` prints there."
@@ -40,7 +41,7 @@ def join(address: str, give_up: Callable[[str], None]) -> None:
     """Connect. Ray cannot be interrupted, so if it stays silent, a thread tells `give_up`."""
     import ray
 
-    if address.startswith("ray://"):
+    if scheme_of(address) == "ray":
         require_cluster_extra("A ray:// address")
     if address != "auto":
         check_reachable(address)

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from flockopt.optim.trials import Outcome, Request
-from flockopt.runs.errors import RunError, brief, redact
+from flockopt.runs.errors import RunError, brief, redact, with_trace
 from flockopt.runs.system.processes import end_session, python_environment
 from flockopt.runs.system.provenance import code_digest
 from flockopt.runs.workers.batch import Triable, trial_error
@@ -36,6 +36,7 @@ class RayLink:
         self, target: Triable, address: str | None, workers: int | None, timeout: float
     ) -> None:
         self._target, self._address, self._description = target, address, ""
+        self._has_failed = False
         self._pipe, theirs = Pipe()
         parent = tempfile.gettempdir()
         try:
@@ -72,6 +73,8 @@ class RayLink:
         return self._description
 
     def run(self, requests: Sequence[Request], progress: Callable[[int], None]) -> list[Outcome]:
+        if self._has_failed:  # The dispatcher takes no more waves, so we would wait for ever.
+            raise RunError("Ray's workers have stopped after the earlier error.")
         self.wait_until_ready()
         self._send([tuple(request) for request in requests])
         parts: dict[int, list[Outcome]] = {}
@@ -97,19 +100,23 @@ class RayLink:
             self._pipe.send(message)
 
     def _receive(self) -> Any:
+        """The contents of the next message that is no warning and no error."""
         while True:
             try:
                 kind, *contents = self._pipe.recv()
             except (EOFError, OSError):
+                self._has_failed = True
                 raise self._lost() from None
             if kind == "warning":
                 log.warning("%s", redact(contents[0]))
-            elif kind == "error":
-                raise RunError(contents[0])
-            elif kind == "trial":
+                continue
+            self._has_failed = kind in ("error", "trial")
+            if kind == "error":
+                message, trace = contents
+                raise with_trace(RunError(message), trace)
+            if kind == "trial":
                 raise trial_error(self._target, *contents)
-            else:
-                return contents
+            return contents
 
     def _lost(self) -> RunError:
         # A scheduler that stops a job signals all its processes, and ours may come second.
@@ -118,7 +125,7 @@ class RayLink:
         with suppress(OSError):
             lines = (self._folder / "output").read_text(errors="replace").splitlines()
         telling = [line for line in lines if "rror" in line or "ailed" in line][-1:]
-        said = "".join(f" It said: {brief(Exception(line))}" for line in telling)
+        said = "".join(f" It said: {brief(line)}" for line in telling)
         return RunError(
             f"Ray stopped: its head was lost, or one of its processes was killed.{said}"
         )

@@ -18,6 +18,8 @@ log = logging.getLogger(__name__)
 
 # About what it takes an embedded Ray to start, and its workers to load the kernels.
 _RAY_SECONDS = 5
+# The first trial also loads the kernels, so the second is the one whose time counts.
+_TIMED_TRIALS = 2
 
 
 class Pool:
@@ -56,36 +58,40 @@ def open_pool(target: Triable, placement: Placement, may_be_small: bool = False)
             )
 
         if may_be_small and not (address or placement.workers):
-            yield _Unhurried(target, timeout, start_ray)
+            yield _SerialUntilLarge(target, timeout, start_ray)
         else:
             yield Pool(target, timeout, start_ray())
 
 
-class _Unhurried(Pool):
+class _SerialUntilLarge(Pool):
     """Runs trials in this process, until a wave comes that would repay starting Ray."""
 
     def __init__(self, target: Triable, timeout: float, start_ray: Callable[[], RayLink]) -> None:
         super().__init__(target, timeout, None)
         self._start_ray = start_ray
-        self._timed, self._seconds = 0, 0.0
+        self._timed = 0
+        self._trial_seconds = 0.0
 
     def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
         outcomes: list[list[Outcome]] = [[] for _ in requests]
         rest = list(requests)
-        while self._link is None and self._timed < 2 and any(each.seeds for each in rest):
-            n = min((each.length, n) for n, each in enumerate(rest) if each.seeds)[1]
+        while self._link is None and self._timed < _TIMED_TRIALS:
+            waiting = [place for place, request in enumerate(rest) if request.seeds]
+            if not waiting:
+                break
+            place = min(waiting, key=lambda place: rest[place].length)
+            request = rest[place]
             start = time.perf_counter()
-            outcomes[n] += super().run([rest[n]._replace(seeds=rest[n].seeds[:1])])[0]
-            # The first trial also loads the kernels, so the second is the one that counts.
-            self._seconds = (time.perf_counter() - start) / rest[n].length
+            outcomes[place] += super().run([request._replace(seeds=request.seeds[:1])])[0]
+            self._trial_seconds = (time.perf_counter() - start) / request.length
             self._timed += 1
-            rest[n] = rest[n]._replace(seeds=rest[n].seeds[1:])
-        seconds = self._seconds * sum(len(each.seeds) * each.length for each in rest)
-        if self._link is None and seconds * (1 - 1 / (os.cpu_count() or 1)) > _RAY_SECONDS:
+            rest[place] = request._replace(seeds=request.seeds[1:])
+
+        work = sum(len(request.seeds) * request.length for request in rest)
+        seconds = self._trial_seconds * work
+        saved_by_ray = seconds * (1 - 1 / (os.cpu_count() or 1))
+        if self._link is None and saved_by_ray > _RAY_SECONDS:
             self._link = self._start_ray()
-            log.info(
-                "That would take about %.0f s, so the rest will run %s.",
-                seconds,
-                self.wait_until_ready(),
-            )
+            where = self.wait_until_ready()
+            log.info("That would take about %.0f s, so the rest will run %s.", seconds, where)
         return [done + new for done, new in zip(outcomes, super().run(rest), strict=True)]

@@ -9,7 +9,8 @@ import ray
 from ray import exceptions
 
 from flockopt.optim.trials import Request
-from flockopt.runs.errors import RunError, brief, without_secrets
+from flockopt.runs.errors import RunError, brief, redact_foreign, with_trace
+from flockopt.runs.system.secrets import without_secrets
 from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
 from flockopt.runs.workers.tasks import Backlog, Task
@@ -114,7 +115,8 @@ class Scheduler:
         try:
             answer: tuple[str, Any, Any] = ray.get(reference)
         except exceptions.RayTaskError as error:
-            raise RunError(f"A Ray task failed: {brief(error.cause)}") from None
+            failure = RunError(f"A Ray task failed: {brief(error.cause)}")
+            raise with_trace(failure, redact_foreign(str(error))) from None
         except exceptions.RayError as error:
             return "lost", type(error).__name__, None
         return answer
@@ -127,7 +129,7 @@ class Scheduler:
             self._trial_seconds = min(seconds, 1.5 * (self._trial_seconds or seconds))
             return task.offset, content
         if verdict == "error":
-            raise RunError(content)
+            raise with_trace(RunError(content), extra)
         if verdict == "lost":
             self._lose(task, backlog, f"its worker dies ({content}), perhaps for lack of memory")
         else:

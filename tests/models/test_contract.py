@@ -13,7 +13,8 @@ from flockopt.models.plane import flight as plane_flight
 from flockopt.models.registry import MODELS
 from flockopt.models.trajectory import joined
 from flockopt.optim.trials import Request
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 
 from support.commands import TESTS
 
@@ -41,7 +42,7 @@ def config_of(name):
 
 @pytest.fixture
 def target(name):
-    return load_config(*config_of(name), {}).target
+    return plan_search(Given(*config_of(name))).target
 
 
 def middle(target):
@@ -49,8 +50,8 @@ def middle(target):
 
 
 def fly(target, seed, length=1, **changes):
-    values = target.rules.lengthen(target.values(middle(target)) | changes, length)
-    return joined(target.rules.fly(values, seed))
+    values = target.model.lengthen(target.values(middle(target)) | changes, length)
+    return joined(target.model.fly(values, seed))
 
 
 def test_a_trial_depends_on_its_seed_alone(target):
@@ -68,8 +69,8 @@ def test_a_longer_trial_begins_as_the_usual_one(target):
 
 
 def test_a_declared_size_is_the_flights(target):
-    size, flown = target.rules.size, fly(target, 0).positions[..., 0].size
-    assert size(target.values(middle(target))) == flown if size else target.model == "predator"
+    size, flown = target.model.size, fly(target, 0).positions[..., 0].size
+    assert size(target.values(middle(target))) == flown if size else target.model_name == "predator"
 
 
 def test_no_measure_depends_on_how_a_flight_is_cut_into_pieces(name, monkeypatch):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from flockopt.optim.genes import Gene
 from flockopt.optim.mirrored import Mirrored
@@ -16,14 +17,26 @@ def miss(genome):
 
 
 def final_miss(patterns):
-    problem = Problem([Gene("w", 0, 1, 0.001)] * 200, 0, (-1,), generations=25)
-    strategy = Mirrored(problem, 16, 1, patterns)
+    problem = Problem([Gene("w", 0, 1, 0.001)] * 200, 0, (-1,), generations=25, patterns=patterns)
+    strategy = Mirrored(problem, 16, 1)
     history = history_of(strategy, lambda g, seed, _: Outcome(miss(g) + noise(g, seed, 0.005)))
     finalists = strategy.finalists(history[-1])
-    assert len(finalists) == 5
+    assert len(finalists) == 6
     return miss(finalists[0].genome)
 
 
 def test_patterns_let_it_find_a_smooth_optimum_of_200_genes():
     assert miss([0.5] * 200) > 0.17
     assert final_miss(np.array([np.ones(200), PLACES, PLACES**2])) < 0.08 < final_miss(None)
+
+
+def test_the_last_update_counts():
+    """On a slope without noise, each update climbs, so the last centre is the highest."""
+    problem = Problem([Gene(name, 0, 1, 0.0001) for name in "xy"], generations=2, start=(0.2, 0.2))
+    strategy = Mirrored(problem, 8, 1)
+    history = history_of(strategy, lambda genome, *_: Outcome(sum(genome)))
+    centres = [each for each in history[-1].evaluations if each.origin == "centre"]
+    last, before = (member.genome for member in strategy.finalists(history[-1])[:2])
+    assert before == centres[0].genome
+    assert sum(last) > sum(before) + 0.01
+    assert last == pytest.approx(history[-1].state["centre"], abs=1e-4)

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from flockopt.optim.breeder import Sizes
 from flockopt.optim.genes import Gene
 from flockopt.optim.history import Generation, Member, count_rejections, fitness_statistics
-from flockopt.optim.paper import PaperGA, Sizes
+from flockopt.optim.paper import PaperGA
 from flockopt.optim.strategy import InfeasibleError, Problem
 from flockopt.optim.trials import Outcome
 
@@ -72,9 +73,7 @@ def test_it_climbs_whatever_the_sign_and_scale_of_the_scores(factor, shift):
 
     sizes = replace(PAPER, initial_max=None)
     history = evolve(60, sizes=sizes, trial=trial, sign=1 if factor > 0 else -1)
-    least, mean, best = (
-        (fitness_statistics(history[-1])[key] - shift) / factor for key in ("least", "mean", "best")
-    )
+    least, mean, best = ((fitness - shift) / factor for fitness in fitness_statistics(history[-1]))
     assert mean > 0.85
     assert least <= mean <= best == pytest.approx((history[-1].best.fitness - shift) / factor)
 

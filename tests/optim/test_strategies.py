@@ -10,17 +10,18 @@ from pydantic import TypeAdapter
 
 from flockopt.optim.genes import Gene
 from flockopt.optim.history import Generation
+from flockopt.optim.registry import ALGORITHMS
 from flockopt.optim.strategy import InfeasibleError, Problem
 from flockopt.optim.trials import Outcome
 
-from support.landscapes import STRATEGIES, history_of, problem_for, trap, trial_for
+from support.landscapes import build, history_of, problem_for, trap, trial_for
 
-pytestmark = pytest.mark.parametrize("name", STRATEGIES)
+pytestmark = pytest.mark.parametrize("name", ALGORITHMS)
 SAVED = TypeAdapter(Generation)
 
 
 def search(name, last=None, trial=trap, asked=None, **limits):
-    strategy = STRATEGIES[name](problem_for(name, **limits), last)
+    strategy = build(name, problem_for(name, **limits), last)
     return history_of(strategy, trial_for(name, trial), asked), strategy
 
 
@@ -55,7 +56,7 @@ def test_it_stops_at_its_generations_and_can_go_further(name):
 
 
 def test_no_trial_of_one_generation_comes_back_in_another(name):
-    strategy, seen = STRATEGIES[name](problem_for(name, budget=800), None), {}
+    strategy, seen = build(name, problem_for(name, budget=800), None), {}
     while not strategy.finished:
         wave = strategy.ask()
         for seed in (seed for request in wave for seed in request.seeds):
@@ -77,9 +78,9 @@ def test_nothing_measurable_is_an_error(name):
     ],
 )
 def test_genomes_stay_on_their_grids_when_the_best_is_in_a_corner(name, genes):
-    signs, asked = (-1, 1) if name == "nsga2" else (-1,), []
+    signs, asked = (-1, 1) if ALGORITHMS[name].is_pareto else (-1,), []
     problem = Problem(genes, 1, signs, None, 3000, weights=("a", "b"), scale_free=True)
     trial = trial_for(name, lambda genome, *_: Outcome(-sum(genome)))
-    history_of(STRATEGIES[name](problem, None), trial, asked)
+    history_of(build(name, problem, None), trial, asked)
     for gene, values in zip(genes, zip(*(r.genome for r in asked), strict=True), strict=True):
         assert {*values} <= {gene.value(level) for level in range(gene.top + 1)}

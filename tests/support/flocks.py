@@ -1,6 +1,6 @@
 import numpy as np
 
-from flockopt.metrics.measure import take_series
+from flockopt.metrics.series import take_series
 from flockopt.models.trajectory import Space, Trajectory, joined
 from flockopt.runs.targets.catalogue import catalogue
 

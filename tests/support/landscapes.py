@@ -4,22 +4,18 @@ import math
 import random
 
 from flockopt.optim.genes import Gene
-from flockopt.optim.mirrored import Mirrored
-from flockopt.optim.nsga2 import Nsga2
-from flockopt.optim.paper import PaperGA, Sizes
-from flockopt.optim.race import Plan, Race
+from flockopt.optim.registry import ALGORITHMS
 from flockopt.optim.strategy import Problem
 from flockopt.optim.trials import Outcome
 
 UNIT = [Gene(name, 0.0, 1.0, 0.001) for name in "xy"]
-STRATEGIES = {
-    "paper": lambda problem, last: PaperGA(
-        problem, Sizes(10, 8, 0.5, 1, 2, 1, 10, 12, 0.001, 50, 1), last
-    ),
-    "race": lambda problem, last: Race(problem, Plan(), last),
-    "nsga2": lambda problem, last: Nsga2(problem, 8, 2, last),
-    "es": lambda problem, last: Mirrored(problem, 8, 2, None, last),
-}
+_SIZES = {"paper": {"initial_max": 0.5}, "nsga2": {"population": 8, "trials": 2}}
+_SIZES["es"] = _SIZES["nsga2"]
+
+
+def build(name, problem, last=None):
+    algorithm = ALGORITHMS[name]
+    return algorithm.build(problem, algorithm.options({}, _SIZES.get(name, {})), last)
 
 
 def noise(genome, seed, size):
@@ -56,11 +52,11 @@ def history_of(strategy, trial, asked=None):
 
 
 def problem_for(name, **settings):
-    return Problem(UNIT, **{"signs": (1, -1) if name == "nsga2" else (1,)} | settings)
+    return Problem(UNIT, **{"signs": (1, -1) if ALGORITHMS[name].is_pareto else (1,)} | settings)
 
 
 def trial_for(name, trial):
-    """nsga2 also minimises x."""
-    if name != "nsga2":
+    """A Pareto search also minimises x."""
+    if not ALGORITHMS[name].is_pareto:
         return trial
     return lambda genome, *rest: trial(genome, *rest)._replace(others=genome[:1])

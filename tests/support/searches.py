@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flockopt.runs.mlflow_log.store import Store
+from flockopt.runs.mlflow_log.store import open_store
 
 from support.commands import TESTS
 
@@ -18,7 +18,8 @@ def essence(result):
 
 
 def client_of(result):
-    return Store(result["tracking_uri"]).client
+    with open_store(result["tracking_uri"]) as store:
+        return store.client
 
 
 def history(result):

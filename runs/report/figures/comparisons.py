@@ -1,5 +1,6 @@
 """Figures that set genomes side by side: a Pareto front, and each gene's profile."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from typing import Any
@@ -8,42 +9,54 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
-from flockopt.models.trajectory import Reals
-from flockopt.runs.report.figures.style import BLUE, GREEN, RED, label, legend, panels
-from flockopt.runs.scoring.assessment import score_name
+from flockopt.runs.report.figures.style import (
+    BLUE,
+    GREEN,
+    RED,
+    label,
+    legend,
+    means_and_margins,
+    panels,
+)
+from flockopt.runs.scoring.results import FrontPointResult, ProfileResult, StepResult
 from flockopt.runs.targets.target import Target
 
+# A point's number stands at each of these offsets in turn, so that neighbours' stay apart.
+_NUMBER_OFFSETS = ((-12, 5), (5, 5), (5, -12), (-12, -12))
+_MOST_GENES_ACROSS = 4
 
-def _means_and_margins(estimates: Sequence[Mapping[str, Any] | None]) -> tuple[Reals, Reals]:
-    means = np.array([each and each["mean"] for each in estimates], float)
-    return means, np.array([each and each["high"] for each in estimates], float) - means
 
-
-def draw_front(target: Target, result: Mapping[str, Any]) -> Figure:
-    points, aims = result["front"], target.objective.each
-    names = list(points[0]["objectives"])
-    found = [_means_and_margins([each["objectives"][name] for each in points]) for name in names]
-    titles = [
-        label(score_name(target, n), result["units"].get(name, ""))
-        + (", higher is better" if aims[n].sign > 0 else ", lower is better")
-        for n, name in enumerate(names)
-    ]
-    kinds = np.array([2 if not each["holds"] else each["dominated"] for each in points])
-    styles = (
-        ("on the front", "o", BLUE),
-        ("beaten on these trials", "s", "grey"),
-        ("does not hold", "x", RED),
+def draw_front(
+    target: Target, points: Sequence[FrontPointResult], units: Mapping[str, str]
+) -> Figure:
+    """A panel for each pair of objectives."""
+    names = list(points[0].objectives)
+    found = [means_and_margins([point.objectives[name] for point in points]) for name in names]
+    titles = []
+    for place, objective in enumerate(target.objectives):
+        better = "higher" if objective.sign > 0 else "lower"
+        title = label(target.score_name(place), units.get(names[place], ""))
+        titles.append(f"{title}, {better} is better")
+    holds = np.array([bool(point.holds) for point in points])
+    dominated = np.array([point.dominated for point in points])
+    kinds = (
+        (holds & ~dominated, "on the front", "o", BLUE),
+        (holds & dominated, "beaten on these trials", "s", "grey"),
+        (~holds, "does not hold", "x", RED),
     )
+
     pairs = list(combinations(range(len(names)), 2))
     figure, axes = panels(len(pairs), 3, (4.2, 4))
     for panel, (up, across) in zip(axes, pairs, strict=True):
         (x, dx), (y, dy) = found[across], found[up]
-        for kind, (name, marker, colour) in enumerate(styles):
-            if (own := kinds == kind).any():
-                panel.errorbar(x[own], y[own], dy[own], dx[own], marker, color=colour, label=name)
-        for number, place in enumerate(zip(x, y, strict=True), 1):
-            corner = ((-12, 5), (5, 5), (5, -12), (-12, -12))[number % 4]  # Neighbours stay apart.
-            panel.annotate(number, place, corner, textcoords="offset points", fontsize=9)
+        for own, name, marker, colour in kinds:
+            if own.any():
+                panel.errorbar(
+                    x[own], y[own], dy[:, own], dx[:, own], marker, color=colour, label=name
+                )
+        for number, position in enumerate(zip(x, y, strict=True), 1):
+            offset = _NUMBER_OFFSETS[number % len(_NUMBER_OFFSETS)]
+            panel.annotate(number, position, offset, textcoords="offset points", fontsize=9)
         panel.set(xlabel=titles[across], ylabel=titles[up])
         panel.ticklabel_format(useOffset=False)
         panel.margins(0.08)
@@ -51,50 +64,57 @@ def draw_front(target: Target, result: Mapping[str, Any]) -> Figure:
     return figure
 
 
-def draw_sensitivity(target: Target, result: Mapping[str, Any]) -> Figure:
-    profiles = result["sensitivity"]
-    across = min(4, len(profiles))
-    bands = -(-len(profiles) // across)
+def draw_sensitivity(
+    target: Target, profiles: Mapping[str, ProfileResult], tolerance: float
+) -> Figure:
+    """For each gene, a panel of scores above one of violations."""
+    across = min(_MOST_GENES_ACROSS, len(profiles))
+    bands = math.ceil(len(profiles) / across)
     figure, axes = panels(2 * across * bands, across, (3.4, 2.3))
     unused = set(axes)
     for n, gene in enumerate(target.genes):
-        top, bottom = (axes[n % across + across * (n // across * 2 + row)] for row in (0, 1))
+        band_number, column = divmod(n, across)
+        top = axes[2 * band_number * across + column]
+        bottom = axes[(2 * band_number + 1) * across + column]
         unused -= {top, bottom}
         bottom.sharex(top)
         if n:
             top.sharey(axes[0])
-        _draw_profile(top, bottom, profiles[gene.name], result["tolerance"])
-        is_log = gene.kind == "log" or gene.name in target.rules.weights
-        if is_log and profiles[gene.name]["steps"][0]["value"] > 0:
+        profile = profiles[gene.name]
+        _draw_scores(top, profile)
+        _draw_violations(bottom, profile.steps, tolerance)
+        is_log = gene.kind == "log" or gene.name in target.model.weights
+        if is_log and profile.steps[0].value > 0:
             top.set_xscale("log")
             top.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
             top.xaxis.set_major_formatter("{x:g}")
             top.xaxis.set_minor_formatter(NullFormatter())
         bottom.set_xlabel(label(gene.name, target.declared[gene.name].unit))
-        if n % across == 0:
-            top.set_ylabel(label(f"Change in {result['score_name']}"))
+        if column == 0:
+            top.set_ylabel(label(f"Change in {target.score_name()}"))
             bottom.set_ylabel("Violations")
-    for each in unused:
-        each.set_visible(False)
+    for panel in unused:
+        panel.set_visible(False)
     legend(figure, axes[0], axes[across])
     return figure
 
 
-def _draw_profile(top: Any, bottom: Any, profile: Mapping[str, Any], tolerance: float) -> None:
-    steps = profile["steps"]
-    x = [step["value"] for step in steps]
-    top.errorbar(x, *_means_and_margins([s["difference"] for s in steps]), fmt="o-", ms=4, c=BLUE)
-    top.axhline(0, color="grey", linewidth=0.8)
-    top.axvspan(
-        profile["low"], profile["high"], color=GREEN, alpha=0.2, label="not measurably worse"
-    )
-    top.axvline(profile["value"], color="black", linestyle=":", label="this flock")
-    for key, name, line, colour in (
-        ("violation", "usual trials", "o-", BLUE),
-        ("endurance_violation", "endurance trials", "x--", RED),
-    ):
-        if steps[0][key]:
-            bottom.plot(x, [s[key]["rate"] for s in steps], line, ms=4, color=colour, label=name)
-    bottom.axhline(tolerance, color="grey", linestyle="-.", linewidth=0.8, label="tolerance")
-    bottom.set_ylim(-0.05, 1.05)
-    bottom.yaxis.set_major_formatter(PercentFormatter(1))
+def _draw_scores(axes: Any, profile: ProfileResult) -> None:
+    values = [step.value for step in profile.steps]
+    means, margins = means_and_margins([step.difference for step in profile.steps])
+    axes.errorbar(values, means, margins, fmt="o-", ms=4, c=BLUE)
+    axes.axhline(0, color="grey", linewidth=0.8)
+    axes.axvspan(profile.low, profile.high, color=GREEN, alpha=0.2, label="not measurably worse")
+    axes.axvline(profile.value, color="black", linestyle=":", label="this flock")
+
+
+def _draw_violations(axes: Any, steps: Sequence[StepResult], tolerance: float) -> None:
+    values = [step.value for step in steps]
+    usual = [step.violation.rate for step in steps]
+    long = [step.endurance_violation.rate for step in steps if step.endurance_violation]
+    axes.plot(values, usual, "o-", ms=4, color=BLUE, label="usual trials")
+    if long:
+        axes.plot(values, long, "x--", ms=4, color=RED, label="endurance trials")
+    axes.axhline(tolerance, color="grey", linestyle="-.", linewidth=0.8, label="tolerance")
+    axes.set_ylim(-0.05, 1.05)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -8,17 +8,28 @@ from matplotlib.figure import Figure
 
 from flockopt.metrics.flockmates import group_alignments, group_rotations
 from flockopt.metrics.intervals import pool
-from flockopt.metrics.measure import take_series
+from flockopt.metrics.series import take_series
 from flockopt.metrics.structure import MAP_CELLS, ORDERS, Structure
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Trajectory
-from flockopt.runs.report.figures.style import BLUE, GREEN, RED, band, label, panels
+from flockopt.runs.report.figures.style import (
+    BLUE,
+    GREEN,
+    RED,
+    band,
+    label,
+    means_and_margins,
+    panels,
+)
+from flockopt.runs.scoring.results import ScoredResult
 from flockopt.runs.targets.objective import Goal
 from flockopt.runs.targets.target import Target
 
 ORDER_AXIS = np.arange(1, ORDERS + 1)
 # Γ and g are left out at a radius that fits round fewer birds than this, in all frames together.
 _FEWEST_CENTRES = 30
+# A 95% interval reaches this many standard errors each way.
+_ERRORS_IN_MARGIN = 1.96
 
 
 def draw_structure(
@@ -27,9 +38,8 @@ def draw_structure(
     figure, (gamma, cubes, density, unused) = panels(4, 2, (5.2, 3.1))
     plot_gamma(gamma, found, "model")
     if shown := {n: goal for n, goal in goals.items() if 0 < n <= ORDERS}:
-        values, errors = zip(
-            *((g.value, 1.96 * (g.error or 0)) for g in shown.values()), strict=True
-        )
+        values = [goal.value for goal in shown.values()]
+        errors = [_ERRORS_IN_MARGIN * (goal.error or 0) for goal in shown.values()]
         gamma.errorbar(list(shown), values, errors, fmt="s", color=RED, capsize=3, label="data")
     gamma.legend(frameon=False)
     plot_cubes(cubes, found, unit)
@@ -80,9 +90,9 @@ def plot_directions(axes: Any, found: Sequence[Structure]) -> None:
 
 def draw_order(flock: Trajectory, target: Target, values: Values) -> Figure:
     """Each reported measure that has one value a frame; and, for a ring, two of its groups."""
-    names = dict.fromkeys(
-        ["polarisation", *target.reported, *["rotation"] * bool(flock.space.ring)]
-    )
+    names = dict.fromkeys(["polarisation", *target.reported])
+    if flock.space.ring:
+        names["rotation"] = None
     taken = take_series([target.measure(name) for name in names], [flock], values)
     series = {
         name: x for name, x in taken.items() if x is not None and x.shape == flock.times.shape
@@ -120,17 +130,15 @@ def plot_groups(axes: Any, flock: Trajectory, name: str, window: int) -> None:
         )
 
 
-def draw_fit(result: Mapping[str, Any]) -> Figure:
-    goals = result["objective"]["match"]
-    figure, axes = panels(len(goals), 5, (2.2, 2.6))
-    for each, (name, goal) in zip(axes, goals.items(), strict=True):
-        margin = 1.96 * (goal["error"] or 0)
-        each.axhspan(goal["value"] - margin, goal["value"] + margin, color=RED, alpha=0.15)
-        each.errorbar(0, goal["value"], margin, fmt="s", color=RED, capsize=4)
-        if found := result["measures"][name]:
-            each.errorbar(1, found["mean"], found["spread"], color=BLUE, alpha=0.3, elinewidth=9)
-            margin = found["high"] and found["high"] - found["mean"]
-            each.errorbar(1, found["mean"], margin, fmt="o", color=BLUE, capsize=4)
-        each.set(xlim=(-0.6, 1.6), xticks=[0, 1], xticklabels=["data", "model"])
-        each.set_ylabel(label(name, result["units"][name]))
+def draw_fit(result: ScoredResult) -> Figure:
+    figure, axes = panels(len(result.goals), 5, (2.2, 2.6))
+    for panel, (name, goal) in zip(axes, result.goals.items(), strict=True):
+        margin = _ERRORS_IN_MARGIN * (goal.error or 0)
+        panel.axhspan(goal.value - margin, goal.value + margin, color=RED, alpha=0.15)
+        panel.errorbar(0, goal.value, margin, fmt="s", color=RED, capsize=4)
+        if found := result.measures[name]:
+            panel.errorbar(1, found.mean, found.spread, color=BLUE, alpha=0.3, elinewidth=9)
+            panel.errorbar([1], *means_and_margins([found]), fmt="o", color=BLUE, capsize=4)
+        panel.set(xlim=(-0.6, 1.6), xticks=[0, 1], xticklabels=["data", "model"])
+        panel.set_ylabel(label(name, result.units[name]))
     return figure

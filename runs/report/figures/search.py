@@ -11,14 +11,13 @@ from flockopt.optim.genes import Gene
 from flockopt.optim.history import Evaluation, Generation
 from flockopt.optim.trials import Genome
 from flockopt.runs.report.figures.style import BLUE, RED, label, legend, panels
-from flockopt.runs.scoring.assessment import score_name
 from flockopt.runs.targets.target import Target
 
 
 def draw_histograms(target: Target, first: Generation, last: Generation) -> Figure:
     figure, axes = panels(1 + len(target.genes), 4, (2.7, 2.4))
     tables = [
-        np.array([(m.fitness, *target.named(m.genome).values()) for m in each.population])
+        np.array([(m.fitness, *target.by_name(m.genome).values()) for m in each.population])
         for each in (first, last)
     ]
     bins = [np.histogram_bin_edges(np.concatenate(tables)[:, 0], 20)]
@@ -30,7 +29,7 @@ def draw_histograms(target: Target, first: Generation, last: Generation) -> Figu
         each.hist(tables[1][:, column], bins[column], color=BLUE, label=f"generation {last.index}")
         each.hist(tables[0][:, column], bins[column], label="generation 0", **outline)
         each.yaxis.set_major_locator(MaxNLocator(4, integer=True))
-    axes[0].set(xlabel=f"Fitness: {score_name(target)}", ylabel="Genomes")
+    axes[0].set(xlabel=label(f"Fitness: {target.score_name()}"), ylabel="Genomes")
     for each, gene in zip(axes[1:], target.genes, strict=True):
         _name_gene(each, target, gene)
     legend(figure, axes[0])
@@ -39,7 +38,7 @@ def draw_histograms(target: Target, first: Generation, last: Generation) -> Figu
 
 def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Genome) -> Figure:
     figure, axes = panels(len(target.genes), 4, (3.2, 3))
-    genomes = np.array([[*target.named(each.genome).values()] for each in evaluations])
+    genomes = np.array([[*target.by_name(each.genome).values()] for each in evaluations])
     scores = np.array([each.score for each in evaluations], float)
     rejected, unscored = np.array([e.verdict == "rejected" for e in evaluations]), np.isnan(scores)
     for column, (each, gene) in enumerate(zip(axes, target.genes, strict=True)):
@@ -56,10 +55,10 @@ def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Geno
             transform=bottom,
         )
         each.axvline(
-            target.named(winner)[gene.name], color="black", linestyle=":", label="this flock"
+            target.by_name(winner)[gene.name], color="black", linestyle=":", label="this flock"
         )
         _name_gene(each, target, gene)
-    axes[0].set_ylabel(score_name(target))
+    axes[0].set_ylabel(label(target.score_name()))
     legend(figure, axes[0])
     return figure
 

@@ -2,11 +2,15 @@
 
 import io
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
+from flockopt.models.trajectory import Reals
+from flockopt.runs.scoring.results import EstimateResult
 from flockopt.runs.system.atomic import replacing
 
 # Okabe and Ito's colours. Line styles and markers repeat what a colour says.
@@ -58,3 +62,10 @@ def png(figure: Figure) -> bytes:
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as partial:
         partial.write_bytes(png(figure))
+
+
+def means_and_margins(estimates: Sequence[EstimateResult | None]) -> tuple[Reals, Reals]:
+    """For error bars: the means, and a row each for how far the intervals reach down and up."""
+    rows = [(each.mean, each.low, each.high) if each else (None,) * 3 for each in estimates]
+    means, lows, highs = np.array(rows, float).T
+    return means, np.array([means - lows, highs - means])

@@ -1,10 +1,9 @@
-"""Numbers and tables as text."""
+"""Numbers, intervals and targets as text."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Mapping
 
-Result: TypeAlias = Mapping[str, Any]
+from flockopt.runs.scoring.results import ConstraintResult, EstimateResult, ObjectiveTable
 
 
 def number(value: float | None, like: float | None = None) -> str:
@@ -18,38 +17,56 @@ def number(value: float | None, like: float | None = None) -> str:
     return f"{value:.{max(3, 2 - digits) if digits < 2 else 1}f}"
 
 
-def interval(found: Result | None) -> str:
+def interval(found: EstimateResult | None) -> str:
     if found is None:
         return number(None)
-    if found["low"] is None:
-        return f"{number(found['mean'])} (no interval)"
-    like = max(abs(found["low"]), abs(found["high"]))
-    mean, low, high = (number(found[key], like) for key in ("mean", "low", "high"))
-    return f"{mean} ({low} to {high})"
+    if found.low is None or found.high is None:
+        return f"{number(found.mean)} (no interval)"
+    return with_ends(found.mean, found.low, found.high)
+
+
+def with_ends(value: float, low: float, high: float) -> str:
+    """All three with the same number of decimals."""
+    like = max(abs(low), abs(high))
+    return f"{number(value, like)} ({number(low, like)} to {number(high, like)})"
+
+
+def percentage(share: float, low: float, high: float) -> str:
+    return f"{share:.1%} ({low:.1%} to {high:.1%})"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"
+
+
+def genes(weights: Mapping[str, float]) -> str:
+    return ", ".join(f"{value:.10g}" for value in weights.values())
 
 
 def with_unit(name: str, unit: str | None) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ("   ".join(map(str.ljust, row, widths)) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
+def aim(objective: ObjectiveTable) -> str:
+    """Such as "maximise gamma and minimise speed"."""
+    aims = []
+    for kind, what in objective.items():
+        if isinstance(what, dict):
+            goals = [f"{name} = {goal.value:.6g}" for name, goal in what.items()]
+            aims.append(f"{kind} {', '.join(goals)}")
+        else:
+            aims.append(f"{kind} {what if isinstance(what, str) else ' and '.join(what)}")
+    return " and ".join(aims)
 
 
-def aim(objective: Result) -> str:
-    return " and ".join(_aim(*each) for each in objective.items())
-
-
-def _aim(kind: str, what: Any) -> str:
-    if kind != "match":
-        return f"{kind} {what if isinstance(what, str) else ' and '.join(what)}"
-    return "match " + ", ".join(f"{name} = {goal['value']:.6g}" for name, goal in what.items())
-
-
-def limits(constraint: Result) -> str:
-    bounds = (("≥", constraint["min"]), ("≤", constraint["max"]))
-    return " and ".join(
-        f"{constraint['measure']} {sign} {x}" for sign, x in bounds if x is not None
-    )
+def limits(constraints: Mapping[str, ConstraintResult]) -> str:
+    """Such as ", with stray ≤ 3.0", to follow an aim."""
+    text = ""
+    for constraint in constraints.values():
+        bounds = []
+        if constraint.min is not None:
+            bounds.append(f"{constraint.measure} ≥ {constraint.min}")
+        if constraint.max is not None:
+            bounds.append(f"{constraint.measure} ≤ {constraint.max}")
+        text += f", with {' and '.join(bounds)}"
+    return text

@@ -1,6 +1,8 @@
-"""As text, the parts of a result that set genomes side by side."""
+"""The parts of a result that set genomes side by side."""
 
-from flockopt.runs.report.text.cells import Result, interval, table, with_unit
+from flockopt.runs.report.text.cells import genes, interval, with_unit
+from flockopt.runs.report.text.paragraphs import Paragraph, TextTable
+from flockopt.runs.scoring.results import ComparisonResult, ScoredResult
 
 _RIVALS = {
     "other": "the other genome",
@@ -15,59 +17,63 @@ _VERDICTS = {
 _HOLDS = {True: "yes", False: "NO", None: "not known"}
 
 
-def _genome(weights: Result) -> str:
-    return ", ".join(f"{value:.10g}" for value in weights.values())
-
-
-def front(result: Result) -> str:
-    if not (points := result["front"]):
+def front(result: ScoredResult) -> Paragraph:
+    if not result.front:
         return ""
-    names = [with_unit(name, result["units"].get(name)) for name in points[0]["objectives"]]
-    rows = [["Pareto front", "genes", *names, "holds"]]
-    for each in points:
-        file = f"  {each['file']}{' *' * each['dominated']}"
-        scores = map(interval, each["objectives"].values())
-        rows.append([file, _genome(each["weights"]), *scores, _HOLDS[each["holds"]]])
-    note = "\n* Another point's means beat it in every objective on these trials."
-    return (
-        f"{table(rows)}\nEach is a genome file, scored on {result['trials']:,} unseen trials."
-        + note * any(each["dominated"] for each in points)
-    )
+    names = [with_unit(name, result.units.get(name)) for name in result.front[0].objectives]
+    rows = []
+    for point in result.front:
+        file = f"  {point.file} *" if point.dominated else f"  {point.file}"
+        scores = map(interval, point.objectives.values())
+        rows.append([file, genes(point.weights), *scores, _HOLDS[point.holds]])
+    lines: list[str | TextTable] = [
+        TextTable(["Pareto front", "genes", *names, "holds"], rows),
+        f"Each is a genome file, scored on {result.trials:,} unseen trials.",
+    ]
+    if any(point.dominated for point in result.front):
+        lines.append("* Another point's means beat it in every objective on these trials.")
+    return lines
 
 
-def comparisons(result: Result) -> list[str]:
-    parts = []
-    for name, each in result["comparisons"].items():
-        rows = [
-            ["", "usual trials", "endurance trials"],
-            [f"  its {result['score_name']}", interval(each["score"])],
-            ["  ours less its, paired", interval(each["difference"])],
-            ["  it holds", _HOLDS[each["holds"]], ""],
-        ]
-        rows[1].append(interval(each["endurance"] and each["endurance"]["score"]))
-        rows[2].append(interval(each["endurance_difference"]))
-        shown = table(rows if each["endurance"] else [row[:2] for row in rows[1:]])
-        title = f"Against {_RIVALS[name]} ({_genome(each['weights'])}), on the same seeds:"
-        parts.append(f"{title}\n{shown}\n{_VERDICTS[each['verdict']]}")
-    return parts
+def comparison(name: str, other: ComparisonResult, score_name: str) -> Paragraph:
+    its_score = [f"  its {score_name}", interval(other.score)]
+    difference = ["  ours less its, paired", interval(other.difference)]
+    holds = ["  it holds", _HOLDS[other.holds]]
+    header = None
+    if other.endurance:
+        header = ["", "usual trials", "endurance trials"]
+        its_score.append(interval(other.endurance.score))
+        difference.append(interval(other.endurance_difference))
+        holds.append("")
+    return [
+        f"Against {_RIVALS[name]} ({genes(other.weights)}), on the same seeds:",
+        TextTable(header, [its_score, difference, holds]),
+        _VERDICTS[other.verdict],
+    ]
 
 
-def sensitivity(result: Result) -> str:
-    if not result["sensitivity"]:
+def sensitivity(result: ScoredResult) -> Paragraph:
+    if not result.sensitivity:
         return ""
-    rows = [["One gene at a time", "not measurably worse", "tried", "scores better at"]]
-    for name, profile in result["sensitivity"].items():
-        steps = profile["steps"]
-        better = ", ".join(f"{s['value']:.4g}" for s in steps if s["verdict"] == "better")
-        ends = (profile["low"], profile["high"]), (steps[0]["value"], steps[-1]["value"])
-        spans = [f"{a:.4g} to {b:.4g}" if a < b else f"only {a:.4g}" for a, b in ends]
-        rows.append([f"  {name}", *spans, better])
-    scores = [s["score"] for each in result["sensitivity"].values() for s in each["steps"]]
-    trials = max((each["trials"] for each in scores if each), default=0)
-    notes = [f"By {result['score_name']} and violations, in {trials:,} trials a value."]
-    if result["scaled_weights"]:
+    header = ["One gene at a time", "not measurably worse", "tried", "scores better at"]
+    rows = []
+    trials = 0
+    for name, profile in result.sensitivity.items():
+        steps = profile.steps
+        better = ", ".join(f"{step.value:.4g}" for step in steps if step.verdict == "better")
+        tried = _span(steps[0].value, steps[-1].value)
+        rows.append([f"  {name}", _span(profile.low, profile.high), tried, better])
+        trials = max([trials, *(step.score.trials for step in steps if step.score)])
+    if not any(row[-1] for row in rows):
+        header, rows = header[:-1], [row[:-1] for row in rows]
+
+    notes = [f"By {result.score_name} and violations, in {trials:,} trials a value."]
+    if result.scaled_weights:
         notes.append("A weight may pass its bound, since only ratios matter.")
-    if result["holds"] is False:
+    if result.holds is False:
         notes.append("This genome violates too, so chance may end a range.")
-    shown = rows if any(row[-1] for row in rows[1:]) else [row[:-1] for row in rows]
-    return f"{table(shown)}\n{' '.join(notes)}"
+    return [TextTable(header, rows), " ".join(notes)]
+
+
+def _span(low: float, high: float) -> str:
+    return f"{low:.4g} to {high:.4g}" if low < high else f"only {low:.4g}"

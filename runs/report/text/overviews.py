@@ -1,132 +1,172 @@
 """The text of `models`, `simulate`, `measure`, `sweep` and `reproduce`."""
 
-from flockopt.runs.report.text.cells import Result, aim, interval, limits, number, table, with_unit
+from collections.abc import Mapping, Sequence
 
-_MOST_ROWS = 40
+from flockopt.metrics.registry import MEASURES
+from flockopt.runs.report.text.cells import (
+    aim,
+    interval,
+    limits,
+    number,
+    percentage,
+    with_ends,
+    with_unit,
+)
+from flockopt.runs.report.text.paragraphs import Paragraph, TextTable
+from flockopt.runs.scoring.flight import FlightResult
+from flockopt.runs.scoring.other_results import DefaultTargetResult, ModelResult, ReproductionResult
+from flockopt.runs.scoring.recording import IntervalResult, MediansResult, RecordingResult
+from flockopt.runs.scoring.sweep import SweepResult
+
+# A sweep with more points than fit on a screen is summed up by ν instead, at every tenth level.
+_MOST_POINTS = 40
+_NU_STRIDE = 10
+# More columns than this would not fit on a line.
+_MOST_MEASURES = 3
 
 
-def models(result: Result) -> str:
-    if len(result) > 1:
-        rows = [[name, f"{each['dimensions']}D", each["help"]] for name, each in result.items()]
-        targets = [[name, _target(each["target"])] for name, each in result.items()]
-        more = "`flockopt models NAME` lists a model's parameters and measures."
-        return f"{table(rows)}\n\nDefault targets\n{table(targets)}\n\n{more}"
-    ((name, model),) = result.items()
-    parameters = [
-        [f"  {key}", f"{p['default']!s:.16} {p['unit']}", f"{p['help']}: {p['allowed']}"]
-        for key, p in model["parameters"].items()
+def models(listing: Mapping[str, ModelResult]) -> list[Paragraph]:
+    if len(listing) == 1:
+        return _one_model(*next(iter(listing.items())))
+    kinds = [[name, f"{model.dimensions}D", model.help] for name, model in listing.items()]
+    targets = [[name, _target(model.target)] for name, model in listing.items()]
+    return [
+        TextTable(None, kinds),
+        ["Default targets", TextTable(None, targets)],
+        "`flockopt models NAME` lists a model's parameters and measures.",
     ]
-    genes = [
-        [f"  {key}", f"{gene['low']:g} to {gene['high']:g}", gene["kind"]]
-        for key, gene in model["target"]["genes"].items()
+
+
+def _one_model(name: str, model: ModelResult) -> list[Paragraph]:
+    parameters = [
+        [f"  {key}", f"{each.default!s:.16} {each.unit}", f"{each.help}: {each.allowed}"]
+        for key, each in model.parameters.items()
+    ]
+    bounds = [
+        [f"  {key}", f"{gene.low:g} to {gene.high:g}", gene.kind]
+        for key, gene in model.target.genes.items()
     ]
     measures = [
-        [f"  {key}", f"Does not apply: {m['refused']}" if m["refused"] else m["help"]]
-        for key, m in model["measures"].items()
+        [f"  {key}", f"Does not apply: {measure.refused}" if measure.refused else measure.help]
+        for key, measure in model.measures.items()
     ]
+    return [
+        f"{name}: {model.help}",
+        ["Parameters", TextTable(None, parameters)],
+        [f"Default target: {_target(model.target)}", TextTable(None, bounds)],
+        ["Measures, with the default parameters", TextTable(None, measures)],
+    ]
+
+
+def _target(target: DefaultTargetResult) -> str:
+    over = ", ".join(target.genes) or "no genes"
+    return f"{aim(target.objective)} over {over}{limits(target.constraints)}"
+
+
+def flight(result: FlightResult) -> list[Paragraph]:
+    rows = []
+    for name, value in result.measures.items():
+        cell = _by_order(value) if isinstance(value, list) else number(value)
+        if name in result.out_of_bounds:
+            cell += "   breaks a constraint"
+        rows.append([f"  {with_unit(name, result.units.get(name))}", cell])
+    weights = "".join(f", {name} {value:.10g}" for name, value in result.weights.items())
+    size = f"{result.animals:,} birds in {result.frames:,} frames"
+    return [
+        f"{result.model}{weights}, seed {result.seed}: {size}",
+        TextTable(None, rows),
+        f"Saved {result.out}" if result.out else "",
+    ]
+
+
+def _by_order(values: Sequence[float | None]) -> str:
+    cells = ["-" if value is None else f"{value:.2f}" for value in values]
+    return f"{' '.join(cells)}  (n = 1 to {len(values)})"
+
+
+def recording(result: RecordingResult) -> list[Paragraph]:
+    rows = []
+    orders: list[Paragraph] = []
+    for name, value in result.measures.items():
+        spread = result.intervals[name]
+        if isinstance(value, list) and isinstance(spread, list):
+            orders.append(_beside_uniform(value, spread, result.gamma_uniform or []))
+        elif not isinstance(value, list) and not isinstance(spread, list):
+            label = with_unit(name, result.units.get(name))
+            rows.append([f"  {label}", _over_frames(value, spread), _aside(name, result.medians)])
+    size = (
+        f"{result.animals:,} animals in {result.dimensions}D, at most {result.most_at_once:,} at "
+        f"once; {result.frames:,} frames, from {result.start:.10g} to {result.stop:.10g} "
+        f"{result.time_unit}."
+    )
+    return [size, TextTable(["Over frames, with 95% intervals", "", ""], rows), *orders]
+
+
+def _over_frames(value: float | None, spread: IntervalResult | None) -> str:
     return (
-        f"{name}: {model['help']}\n\nParameters\n{table(parameters)}\n\n"
-        f"Default target: {_target(model['target'])}\n{table(genes)}\n\n"
-        f"Measures, with the default parameters\n{table(measures)}"
+        number(value) if value is None or not spread else with_ends(value, spread.low, spread.high)
     )
 
 
-def _target(target: Result) -> str:
-    bounds = "".join(f", with {limits(each)}" for each in target["constraints"].values() if each)
-    return f"{aim(target['objective'])} over {', '.join(target['genes']) or 'no genes'}{bounds}"
+def _aside(name: str, medians: MediansResult) -> str:
+    measure = MEASURES.get(name)
+    if measure and any(parameter.name == "group_distance" for parameter in measure.parameters):
+        return f"with a group_distance of {number(medians.group_distance)}"
+    return "" if medians.get(name) is None else f"median {number(medians[name])}"
 
 
-def flight(result: Result) -> str:
-    genes = "".join(f", {name} {value:.10g}" for name, value in result["weights"].items())
-    rows = [
-        [
-            f"  {with_unit(name, result['units'].get(name))}",
-            cell(value) + "   breaks a constraint" * (name in result["out_of_bounds"]),
-        ]
-        for name, value in result["measures"].items()
-    ]
-    size = f"{result['animals']:,} birds in {result['frames']:,} frames"
-    saved = f"\n\nSaved {result['out']}" if result["out"] else ""
-    return f"{result['model']}{genes}, seed {result['seed']}: {size}\n\n{table(rows)}{saved}"
+def _beside_uniform(
+    values: Sequence[float | None],
+    spreads: Sequence[IntervalResult | None],
+    uniform: Sequence[float | None],
+) -> Paragraph:
+    rows = []
+    for n, (value, spread, even) in enumerate(zip(values, spreads, uniform, strict=True), 1):
+        if value is not None:
+            rows.append([f"  γ({n})", _over_frames(value, spread), number(even)])
+    return (
+        TextTable(["", "these animals", "uniform points in the same shape"], rows) if rows else ""
+    )
 
 
-def recording(result: Result) -> str:
-    found, intervals = result["measures"], result["intervals"]
-
-    def estimate(value: float | None, spread: Result | None) -> str:
-        return interval({"mean": value, **spread}) if spread else number(value)
-
-    rows = [["Over frames, with 95% intervals", "", ""]]
-    for name, value in found.items():
-        median = result["medians"].get(name)
-        more = "" if median is None else f"median {number(median)}"
-        if name in ("groups", "largest_group"):
-            more = f"with a group_distance of {number(result['medians']['group_distance'])}"
-        if name != "gamma":
-            rows.append(
-                [
-                    f"  {with_unit(name, result['units'].get(name))}",
-                    estimate(value, intervals[name]),
-                    more,
-                ]
-            )
-    span = f"{result['start']:.10g} to {result['stop']:.10g} {result['time_unit']}"
-    parts = [
-        f"{result['animals']:,} animals in {result['dimensions']}D, at most "
-        f"{result['most_at_once']:,} at once; "
-        f"{result['frames']:,} frames, from {span}.",
-        table(rows),
-    ]
-    if any(value is not None for value in found.get("gamma", ())):
-        orders = enumerate(
-            zip(found["gamma"], intervals["gamma"], result["gamma_uniform"], strict=True), 1
-        )
-        rows = [
-            [f"  γ({n})", estimate(x, spread), number(even)]
-            for n, (x, spread, even) in orders
-            if x is not None
-        ]
-        parts.append(table([["", "these animals", "uniform points in the same shape"], *rows]))
-    return "\n\n".join(parts)
-
-
-def studies(result: Result) -> str:
-    rows = [["", "published", "ours", "verdict"]]
-    for name, study in result["studies"].items():
+def studies(result: ReproductionResult) -> list[Paragraph]:
+    rows = []
+    for name, study in result.studies.items():
         rows.append([name, "", "", ""])
-        for claim in study["claims"]:
-            verdict = claim["verdict"] + f" (rule: {claim['rule']})" * bool(claim["rule"])
-            rows.append([f"  {claim['what']}", claim["published"], claim["ours"], verdict])
-    return f"{table(rows)}\n\nThe figures are in {result['run_dir']}"
-
-
-def cell(value: float | list[float | None] | None) -> str:
-    if not isinstance(value, list):
-        return number(value)
-    return " ".join("-" if x is None else f"{x:.2f}" for x in value) + f"  (n = 1 to {len(value)})"
-
-
-def sweep(result: Result) -> str:
-    points, names = result["points"], result["shown"][:3]
-    feasible = sum(point["feasible"] for point in points)
-    parts = [f"{len(points):,} points of {result['trials']:,} trials; {feasible:,} feasible."]
-    if len(points) <= _MOST_ROWS:
-        rows = [
-            [f"{point['values'][name]:.6g}" for name in result["axes"]]
-            + [interval(point["measures"][name]) for name in names]
-            + ["yes" if point["feasible"] else "no"]
-            for point in points
-        ]
-        header = [with_unit(name, result["units"][name]) for name in names]
-        parts.append(table([[*result["axes"], *header, "feasible"], *rows]))
-    if result["nu"] and len(points) > _MOST_ROWS:
-        rows = [
-            [number(row["level"]), f"{row['share']:.1%} ({row['low']:.1%} to {row['high']:.1%})"]
-            for row in result["nu"][::10]
-        ]
-        parts.append(table([[result["score_name"], "ν: feasible, and at least as good"], *rows]))
-    places = [
-        ["Tables and figures", result["run_dir"]],
-        ["MLflow run", str(result["mlflow_run_id"])],
+        for claim in study.claims:
+            verdict = f"{claim.verdict} (rule: {claim.rule})" if claim.rule else claim.verdict
+            rows.append([f"  {claim.what}", claim.published, claim.ours, verdict])
+    return [
+        TextTable(["", "published", "ours", "verdict"], rows),
+        f"The figures are in {result.run_dir}",
     ]
-    return "\n\n".join([*parts, table(places)])
+
+
+def sweep(result: SweepResult) -> list[Paragraph]:
+    points = result.points
+    feasible = sum(point.feasible for point in points)
+    places = [["Tables and figures", result.run_dir], ["MLflow run", str(result.mlflow_run_id)]]
+    return [
+        f"{len(points):,} points of {result.trials:,} trials; {feasible:,} feasible.",
+        _points(result) if len(points) <= _MOST_POINTS else _nu(result),
+        TextTable(None, places),
+    ]
+
+
+def _points(result: SweepResult) -> TextTable:
+    names = result.shown[:_MOST_MEASURES]
+    rows = []
+    for point in result.points:
+        place = [f"{point.weights[axis]:.6g}" for axis in result.axes]
+        means = [interval(point.measures[name]) for name in names]
+        rows.append([*place, *means, "yes" if point.feasible else "no"])
+    labels = [with_unit(name, result.units[name]) for name in names]
+    return TextTable([*result.axes, *labels, "feasible"], rows)
+
+
+def _nu(result: SweepResult) -> Paragraph:
+    rows = [
+        [number(row.level), percentage(row.share, row.low, row.high)]
+        for row in result.nu[::_NU_STRIDE]
+    ]
+    return TextTable([result.score_name, "ν: feasible, and at least as good"], rows) if rows else ""

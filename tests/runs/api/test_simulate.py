@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 from flockopt import runs
-from flockopt.runs.report.text import overviews
-from flockopt.runs.report.text import scores as text
+from flockopt.runs.report.text import overviews, scores
+from flockopt.runs.report.text.paragraphs import as_text
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_a_broken_constraint_is_named():
     assert runs.simulate(weights=[0.27, 0.64, 1], **options)["out_of_bounds"] == []
     collapsed = runs.simulate(weights=[1, 0, 0], **options)
     assert collapsed["out_of_bounds"] == ["closest_approach"]
-    assert overviews.flight(collapsed).count("breaks a constraint") == 1
+    assert as_text(overviews.flight(collapsed)).count("breaks a constraint") == 1
 
 
 @pytest.mark.parametrize(("observe", "is_cut"), [(960, False), (961, True)])
@@ -41,8 +41,8 @@ def test_a_replay_says_when_the_flight_goes_on(observe, is_cut):
 def test_a_verdict_from_few_trials_says_what_they_leave_open():
     found = runs.evaluate(weights=[0.27, 0.64, 1], trials=2, serial=True)
     assert found["holds"]
-    assert "allow rates up to 97.5%" in text.summary(found)  # 1 - 0.025 for one trial.
-    assert "1 endurance trial (" in text.summary(found)
+    assert "allow rates up to 97.5%" in as_text(scores.summary(found))  # 1 - 0.025 for one trial.
+    assert "1 endurance trial (" in as_text(scores.summary(found))
 
 
 def test_a_share_has_no_interval_beyond_1_and_groups_name_their_distance():
@@ -50,4 +50,4 @@ def test_a_share_has_no_interval_beyond_1_and_groups_name_their_distance():
     found = runs.measure("f.npz", measure=["polarisation", "groups"], set={"group_distance": 7})
     spread = found["intervals"]["polarisation"]
     assert found["measures"]["polarisation"] + 2 * spread["error"] > spread["high"] == 1
-    assert "with a group_distance of 7.000" in overviews.recording(found)
+    assert "with a group_distance of 7.000" in as_text(overviews.recording(found))

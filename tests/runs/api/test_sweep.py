@@ -6,6 +6,8 @@ from matplotlib.image import imread
 
 from flockopt import runs
 from flockopt.runs.report.text import overviews
+from flockopt.runs.report.text.paragraphs import as_text
+from flockopt.runs.scoring.sweep import SweepResult
 
 from support.commands import flockopt
 from support.searches import client_of
@@ -37,7 +39,7 @@ def test_a_line_on_ray_is_the_serial_one_and_reaches_mlflow(store):
     assert [m.value for m in client.get_metric_history(run_id, "sweep_polarisation_mean")] == order
     assert {"sweep.csv", "sweep.png"} <= {each.path for each in client.list_artifacts(run_id)}
     assert not marks_infeasible(result)
-    assert "susceptibility" in overviews.sweep(result)
+    assert "susceptibility" in as_text(overviews.sweep(SweepResult.parse(result)))
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,15 @@
 import inspect
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from flockopt import runs
 from flockopt.runs.cli.commands import flockopt as group
 
-from support.commands import flockopt
+from support.commands import PATIENCE, Command, flockopt
+from support.hill import hill_file
 
 
 @pytest.mark.parametrize(
@@ -30,9 +32,10 @@ def test_bad_input_is_one_line_and_exit_code_2(arguments, message):
 
 @pytest.mark.parametrize("name", group.commands)
 def test_each_command_has_a_function_with_the_same_arguments(name):
-    options = {option.name for option in group.commands[name].params} - {"as_json"}
+    options = {option.name for option in group.commands[name].params} - {"as_json", "debug"}
     assert name in runs.__all__
-    assert options == set(inspect.signature(getattr(runs, name)).parameters)
+    only_objects = {"on_generation", "model"} if name == "resume" else {"on_generation"}
+    assert options == set(inspect.signature(getattr(runs, name)).parameters) - only_objects
 
 
 def test_help_imports_no_heavy_library():
@@ -42,3 +45,29 @@ def test_help_imports_no_heavy_library():
     assert "--generations" in done.stdout
     assert "click" in imported
     assert not imported & {"numpy", "numba", "ray", "mlflow", "pydantic"}
+
+
+@pytest.mark.parametrize("place", ["--serial", "--workers=1"])
+def test_debug_shows_the_traceback_of_a_plugin_wherever_it_ran(place):
+    arguments = ["evaluate", "--model=hill", "--plugin", hill_file(), "--set=fails_above=0", place]
+    plain = flockopt(*arguments, code=1).err
+    assert "raised ArithmeticError: too steep, in hill.py, line" in plain
+    with Command(*arguments, "--debug") as command:
+        assert command.process.wait(PATIENCE) == 1
+    assert 'in _height\n    raise ArithmeticError("too steep")' in command.err
+    assert command.err.endswith(plain.splitlines()[-1] + "\n")
+
+
+def test_an_unexpected_error_is_one_line_that_says_how_to_go_on(store):
+    Path("sabotage.py").write_text(
+        Path(hill_file()).read_text()
+        + "from flockopt.runs.search import messages\nmessages.progress = lambda *_: [][0]\n"
+    )
+    arguments = ["optimize", "--model=hill", "--plugin=sabotage.py", "--serial"]
+    last = flockopt(*arguments, "--out=run", code=1).err.splitlines()[-1]
+    assert last.startswith("Error: flockopt raised IndexError")
+    assert "--debug" in last
+    assert f"Go on with: flockopt resume {Path('run').absolute()} --plugin" in last
+    with Command("--debug", *arguments) as command:
+        assert command.process.wait(PATIENCE) == 1
+    assert "in _record" in command.err

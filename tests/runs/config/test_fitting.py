@@ -3,8 +3,10 @@ from pathlib import Path
 import pytest
 
 from flockopt import runs
-from flockopt.runs.config.planning import load_config
-from flockopt.runs.report.text import scores as text
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
+from flockopt.runs.report.text import scores
+from flockopt.runs.report.text.paragraphs import as_text
 
 SMALL = {"birds": 60, "box": 4, "settle": 60}
 
@@ -25,20 +27,22 @@ def test_a_fit_recovers_a_known_noise_and_needs_its_files_no_longer(store):
     assert goal == {"value": seen["measures"]["polarisation"], "error": interval["error"]}
     assert interval["low"] < result["measures"]["polarisation"]["mean"] < interval["high"]
     assert result["weights"]["noise"] == pytest.approx(2.5, abs=0.1)
-    assert "It matches" in text.search(result)
+    assert "It matches" in as_text(scores.search(result))
 
     Path("seen.npz").unlink()
     assert runs.evaluate(result["run_dir"], serial=True)["reproduced"]
     wrong = runs.evaluate(result["run_dir"], set={"noise": 1}, report="r", trials=9, serial=True)
-    assert "It does NOT match its goals: polarisation is off by +0.2" in text.evaluation(wrong)
+    assert "It does NOT match its goals: polarisation is off by +0.2" in as_text(
+        scores.evaluation(wrong)
+    )
     assert Path("r/figures/fit.png").exists()
 
 
 def test_lengths_are_converted_to_the_models():
     runs.simulate(model="topological", set={"birds": 20}, out="f.csv")
     goals = [
-        load_config(
-            None, {"match": "speed", "data.files": "f.csv", "length_unit": unit}, {}
+        plan_search(
+            Given(None, {"match": "speed", "data.files": "f.csv", "length_unit": unit})
         ).target.objective.goals[0]
         for unit in ("m", "cm")
     ]
@@ -61,4 +65,4 @@ def test_lengths_are_converted_to_the_models():
 def test_a_fit_that_would_mislead_is_refused(changes, message):
     runs.simulate(set={"birds": 20}, out="f.csv")
     with pytest.raises(runs.InputError, match=message):
-        load_config(None, {"data.files": "f.csv"} | changes, {})
+        plan_search(Given(None, {"data.files": "f.csv"} | changes))

@@ -11,10 +11,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flockopt import runs
-from flockopt.runs.config.flock import find_subject
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.flock import find_flock
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
+from flockopt.runs.config.saved import Saved
 from flockopt.runs.settings.config import as_toml
 from flockopt.runs.storage.genome import read_genome
+from flockopt.runs.targets.plugins import named
 
 from support.commands import TESTS
 
@@ -40,12 +43,12 @@ def resaved(path, encoding, line_end, case, space):
 
 def config(text, changes=None, **flags):
     Path("c.toml").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return load_config("c.toml", changes, flags)[0]
+    return plan_search(Given("c.toml", changes, flags))[0]
 
 
 @given(st.sampled_from([path for path in EXAMPLES if "plugins" not in path.read_text()]), SAVINGS)
 def test_a_resaved_config_is_the_same_config(example, saving):
-    assert load_config(resaved(example, **saving), None, {}) == load_config(example, None, {})
+    assert plan_search(Given(resaved(example, **saving))) == plan_search(Given(example))
 
 
 @given(SAVINGS)
@@ -56,15 +59,13 @@ def test_a_resaved_genome_is_the_same_genome(saving):
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_the_saved_settings_read_back_as_they_were(example):
-    settings = load_config(example, None, {})[0]
+    settings = plan_search(Given(example))[0]
     shutil.copytree(example.parent, "plugins")
     assert config(as_toml(settings)) == settings
 
 
 def test_the_metric_example_is_the_default():
-    assert load_config(TESTS.parent / "examples/metric.toml", None, {}) == load_config(
-        None, None, {}
-    )
+    assert plan_search(Given(TESTS.parent / "examples/metric.toml")) == plan_search(Given())
 
 
 def test_flags_overrule_set_and_set_overrules_the_file():
@@ -162,6 +163,6 @@ def test_no_value_of_a_genome_is_silently_changed(data):
     genome["weights"]["cohesion"] = value
     Path("g.json").write_text(json.dumps(genome))
     with suppress(runs.InputError):
-        found = find_subject("g.json", None, None, (), None).genome[0]
+        found = find_flock(Saved("g.json"), named(()), None).genome[0]
         assert not isinstance(value, bool)
         assert found == float(value)

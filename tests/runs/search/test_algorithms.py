@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from flockopt import runs
-from flockopt.runs.config.planning import load_config
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
 from flockopt.runs.settings.config import as_toml
 
 from support.commands import flockopt
@@ -108,8 +109,8 @@ def test_weights_per_bird_start_from_a_saved_genome_and_are_set_against_it(store
     assert again["comparisons"]["other"]["difference"] == start["difference"]
     flags = {"algorithm": "race", "search.start": "run"}
     with pytest.raises(runs.InputError, match="per_bird=false to start from the birds' medians"):
-        load_config(None, None, flags)
-    medians = load_config(None, {"per_bird": False}, flags)[0].search.start
+        plan_search(Given(flags=flags))
+    medians = plan_search(Given(None, {"per_bird": False}, flags))[0].search.start
     assert medians == pytest.approx(result["weights"])
 
 
@@ -140,10 +141,10 @@ def test_settings_that_do_not_fit_are_refused(arguments, said):
 
 
 def test_nsga2_alone_trades_the_default_objective_against_the_first_constraint():
-    settings = load_config(None, None, {"algorithm": "nsga2"}).settings
+    settings = plan_search(Given(flags={"algorithm": "nsga2"})).settings
     assert settings.objective.maximise == ["gamma", "closest_approach"]
     Path("c.toml").write_text(as_toml(settings))
-    assert load_config("c.toml", None, {}).settings == settings
+    assert plan_search(Given("c.toml")).settings == settings
 
 
 def test_the_command_line_prints_a_front(store):

@@ -6,7 +6,9 @@ import pytest
 from matplotlib.image import imread
 
 from flockopt import runs
-from flockopt.runs.report.text import scores as text
+from flockopt.runs.cli.next_steps import after_search
+from flockopt.runs.report.text import scores
+from flockopt.runs.report.text.paragraphs import as_text
 
 from support.commands import Command, all_gone, flockopt, require
 from support.searches import GENERATIONS, SMALL, assert_same_run, client_of, essence, history
@@ -66,12 +68,12 @@ def test_mlflow_holds_every_generation_and_the_winner(undisturbed):
         tried = [row for row in rows if row["generation"] == str(step)]
         kept = [r for r in tried if r["verdict"] == "accepted" and "mutant" not in r["origin"]]
         kept = [row for row in kept if row["origin"] != "crossover"]
-        scores = [float(row["score"]) for row in kept]
-        best = kept[scores.index(max(scores))]
+        fitnesses = [float(row["score"]) for row in kept]
+        best = kept[fitnesses.index(max(fitnesses))]
         expected = {
-            "fitness_least": min(scores),
-            "fitness_mean": sum(scores) / 5,
-            "fitness_best": max(scores),
+            "fitness_least": min(fitnesses),
+            "fitness_mean": sum(fitnesses) / 5,
+            "fitness_best": max(fitnesses),
             "rejected_collision": sum(row["collision"] != "0" for row in tried),
             **{f"best_{name}": float(best[name]) for name in undisturbed["weights"]},
         }
@@ -91,7 +93,8 @@ def test_mlflow_holds_every_generation_and_the_winner(undisturbed):
 
 
 def test_the_text_gives_the_unseen_score_beside_the_searchs_own(undisturbed):
-    printed, score = text.search(undisturbed), undisturbed["score"]
+    printed, score = as_text(scores.search(undisturbed)), undisturbed["score"]
+    printed += as_text([after_search(undisturbed)])
     assert f"{score['mean']:.3f} ({score['low']:.3f} to {score['high']:.3f})" in printed
     assert f"search itself scored it {undisturbed['search_score']:.3f}" in printed
     assert f"ui --tracking-uri {undisturbed['tracking_uri']}" in printed
@@ -111,8 +114,8 @@ def test_it_says_when_no_finalist_holds(store):
     }
     result = runs.optimize(set=collapsing, generations=0, population=2, serial=True)
     assert result["holds"] is False
-    assert "No finalist holds" in text.search(result)
-    assert "fails endurance" in text.search(result)
+    assert "No finalist holds" in as_text(scores.search(result))
+    assert "fails endurance" in as_text(scores.search(result))
 
 
 def test_a_hopeless_search_says_which_constraint_failed_and_how_often(store):

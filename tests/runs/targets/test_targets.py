@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from flockopt import runs
-from flockopt.runs.config.planning import load_config
-from flockopt.runs.report.text import overviews
-from flockopt.runs.report.text import scores as text
+from flockopt.runs.config.planning import plan_search
+from flockopt.runs.config.reading import Given
+from flockopt.runs.report.text import overviews, scores
+from flockopt.runs.report.text.paragraphs import as_text
 
 from support.searches import history
 
@@ -19,7 +20,7 @@ CURVES = "separation,change,speed\n0,6,14\n10,2.5,\n20,0,16\n300,-6.5,13\n"
 
 def target_of(config, **changes):
     Path("c.toml").write_text(config)
-    return load_config("c.toml", changes, {}).target
+    return plan_search(Given("c.toml", changes)).target
 
 
 def test_a_search_matches_a_measure_and_mlflow_sees_it_fall(store):
@@ -27,7 +28,7 @@ def test_a_search_matches_a_measure_and_mlflow_sees_it_fall(store):
     result = runs.optimize(model="vicsek", set=changes, generations=10, population=25, serial=True)
     assert result["weights"]["noise"] == pytest.approx(3.05, abs=0.25)
     assert result["measures"]["polarisation"]["mean"] == pytest.approx(0.5, abs=0.06)
-    assert "goal 0.5" in text.search(result)
+    assert "goal 0.5" in as_text(scores.search(result))
     logged = history(result)
     assert (
         logged["fitness_best"][0][1] < logged["fitness_mean"][0][1] < logged["fitness_least"][0][1]
@@ -58,8 +59,8 @@ def test_constraints_add_to_the_models_own_which_can_be_switched_off():
 
 
 def test_the_papers_ceiling_on_the_start_is_only_for_its_own_objective():
-    assert load_config(None, None, {}).settings.search.initial_max == 0.5
-    assert load_config(None, {"maximise": "speed"}, {}).settings.search.initial_max is None
+    assert plan_search(Given()).settings.search.initial_max == 0.5
+    assert plan_search(Given(None, {"maximise": "speed"})).settings.search.initial_max is None
 
 
 @pytest.mark.parametrize(
@@ -131,7 +132,7 @@ def test_bad_curves_are_refused(old, new, message):
 
 
 def test_models_lists_parameters_and_says_why_a_measure_is_refused():
-    assert "consensus" in overviews.models(runs.models())
-    listed = overviews.models(runs.models("vicsek"))
+    assert "consensus" in as_text(overviews.models(runs.models()))
+    listed = as_text(overviews.models(runs.models("vicsek")))
     assert "maximise susceptibility over noise" in listed
     assert "Does not apply: a flock in a periodic box has no centre" in listed

@@ -12,6 +12,8 @@ from scipy.io import savemat
 
 from flockopt import runs
 from flockopt.runs.report.text import overviews
+from flockopt.runs.report.text.paragraphs import as_text
+from flockopt.runs.scoring.recording import RecordingResult
 from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.tracks.reading import read_tracks
 
@@ -233,7 +235,9 @@ def test_the_command_prints_its_guess_and_warns_of_too_few_animals():
     assert "Too few animals" in command.err
     speed = np.linalg.norm(VELOCITIES, axis=1).mean()
     assert command.json["measures"]["speed"] == pytest.approx(speed)
-    assert "uniform points in the same shape" in overviews.recording(command.json)
+    assert "uniform points in the same shape" in as_text(
+        overviews.recording(RecordingResult.parse(command.json))
+    )
 
 
 class Trap:

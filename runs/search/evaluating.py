@@ -1,0 +1,116 @@
+"""Running the trials of `evaluate`, and writing its report."""
+
+import logging
+import os
+from pathlib import Path
+from typing import NamedTuple
+
+from flockopt.optim.winner import Checks
+from flockopt.runs.config.flock import Flock
+from flockopt.runs.config.saved import generations_behind
+from flockopt.runs.errors import InputError, optional
+from flockopt.runs.parsing.arguments import PathLike, blame_caller, is_path
+from flockopt.runs.report.history import read_history
+from flockopt.runs.scoring.assessment import Assessment, assess, fly
+from flockopt.runs.scoring.building import scored_result
+from flockopt.runs.scoring.comparison import SeveralTargets, compare
+from flockopt.runs.scoring.results import EvaluationResult
+from flockopt.runs.scoring.sensitivity import GENE_SCAN, scan_genes
+from flockopt.runs.settings.config import Placement
+from flockopt.runs.storage.folder import FIGURES, HOME, REPORT, folder_name
+from flockopt.runs.storage.genome import GenomeFile
+from flockopt.runs.storage.result import front_result
+from flockopt.runs.targets.checks import check_genomes
+from flockopt.runs.workers.pool import open_pool
+
+log = logging.getLogger(__name__)
+
+
+class Page(NamedTuple):
+    html: Path
+    #: The folder for its figures.
+    figures: Path
+
+
+def score_flock(
+    flock: Flock,
+    checks: Checks,
+    rival: Flock | None,
+    placement: Placement,
+    *,
+    is_replay: bool,
+    with_scan: bool,
+) -> EvaluationResult:
+    """`is_replay` says that a saved genome's setting and trials are as they were stored."""
+    flocks = [flock, rival] if rival else [flock]
+    length = checks.endurance_length if checks.endurance_trials else 1
+    for each in flocks:
+        check_genomes(each.target, [each.genome], length, blame_caller)
+
+    target, genome = flock.target, flock.genome
+    targets = SeveralTargets(tuple(each.target for each in flocks))
+    comparisons, profiles = {}, None
+    with open_pool(targets, placement, may_be_small=True) as pool:
+        where = pool.wait_until_ready()
+        log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
+        ours, theirs = targets.runner(pool.run, 0), targets.runner(pool.run, 1)
+        flown = fly(genome, checks, ours)
+        if rival:
+            comparisons["other"] = compare(flown, rival.target, rival.genome, checks, theirs)
+        if with_scan:
+            with optional(GENE_SCAN):
+                profiles = scan_genes(target, genome, checks, ours)
+
+    found = assess(target, checks, flown)
+    stored = flock.saved if is_replay else None
+    front = front_result(target, stored) if stored and with_scan else None
+    return EvaluationResult(
+        **scored_result(
+            target, genome, checks, found, comparisons=comparisons, profiles=profiles, front=front
+        ),
+        reproduced=_is_reproduced(found, stored) if stored else None,
+        report=None,
+    )
+
+
+def _is_reproduced(found: Assessment, stored: GenomeFile) -> bool:
+    if found.repeats(stored.result):
+        return True
+    log.warning(
+        "These numbers are not the stored ones. The file was edited, a plugin has random numbers "
+        "that ignore its seed, or flockopt has changed since version %s wrote it.",
+        stored.versions.get("flockopt"),
+    )
+    return False
+
+
+def new_page(report: PathLike | bool) -> Page:
+    """Where the page and its figures go: beside each other, or in a new folder."""
+    path = Path(report if is_path(report) and report else HOME / folder_name("report")).expanduser()
+    if path.suffix.lower() == ".html":
+        page = Page(path, path.with_name(f"{path.stem}-{FIGURES}"))
+    else:
+        page = Page(path / REPORT, path / FIGURES)
+    in_the_way = [place for place in page if os.path.lexists(place)]
+    if in_the_way or os.path.isfile(path):  # noqa: PTH113  # Unlike pathlib's, this never raises.
+        taken = in_the_way[0] if in_the_way else path
+        raise InputError(f"{taken} exists, and is never overwritten. Choose another --report.")
+    return page
+
+
+def write_evaluation_report(
+    page: Page, flock: Flock, original: Flock, result: EvaluationResult
+) -> str | None:
+    """`original` is the flock before `--set`, whose search the report shows."""
+    from flockopt.runs.report.sections import write_report
+
+    history = None
+    if original.saved and original.place:
+        with optional("The history of the search"):
+            generations = generations_behind(original.saved, original.place)
+            unseen = original.saved.within_ranges(original.target).result.usual.score
+            history = read_history(original.target, generations, unseen)
+    with optional("The report"):
+        write_report(page.html, page.figures, flock.target, flock.genome, result, history)
+        return str(page.html)
+    return None

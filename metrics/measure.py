@@ -17,6 +17,8 @@ R = TypeVar("R")
 
 # A flight whose measure is missing in more frames than this is not described by the rest.
 _LEAST_SHARE = 0.5
+# Rounding, even in float32, takes a value no further than this past the end of its range.
+_ROUNDING = 1e-6
 
 
 def mean(series: Reals) -> float:
@@ -72,7 +74,8 @@ class Measure:
     summary: Callable[[Reals], Any] = mean
     #: Says why the measure does not apply in a space, if it does not.
     refusal: Callable[[Space], str | None] = lambda space: None
-    #: How many earlier frames a row depends on. Without this, `take` gets a flight whole.
+    #: How many earlier frames a row depends on. With this, `take` gets a flight in pieces, and
+    #: must give a row for each frame. Without, it gets the flight whole.
     looks_back: Callable[[Values], int] | None = None
     #: The values that it can have. No interval reaches beyond them.
     low: float | None = None
@@ -127,6 +130,9 @@ class Measure:
         value = float(self.summary(kept) if series.ndim else series)
         if not math.isfinite(value):
             raise ValueError(f"the measure {self.name} gave {value}")
+        is_below = self.low is not None and value < self.low - _ROUNDING
+        if is_below or (self.high is not None and value > self.high + _ROUNDING):
+            raise ValueError(f"the measure {self.name} gave {value}, outside its own low and high")
         return value
 
 

@@ -56,6 +56,8 @@ def _piece_by_piece(
         windows = {depth: _with_past(piece, before, depth) for depth in {deepest, *depths}}
         for measure, depth in zip(measures, depths, strict=True):
             taken = measure.take(windows[depth], values)
+            if not np.ndim(taken):
+                raise ValueError(f"{measure.name} has looks_back, so it must give a row a frame")
             rows[measure.name].append(taken[-len(piece.times) :])
         if deepest:
             before = windows[deepest].frames(slice(-deepest, None))

@@ -1,7 +1,7 @@
 """What every model provides."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -25,10 +25,12 @@ def _observe_longer(values: Values, factor: int) -> Values:
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
+    """Rules that turn parameters and a seed into a flight. docs/python.md has an example."""
+
     name: str
     help: str
     parameters: Sequence[Parameter]
-    #: A pure function of checked values and a seed. It may yield a long flight in pieces.
+    #: A pure function of checked values and a seed below 2**53. It may yield a flight in pieces.
     simulate: Callable[[Values, int], Trajectory | Iterable[Trajectory]]
     space: Callable[[Values], Space] = lambda values: Space()
     #: The default target: `genes`, `objective`, `constraints` and `measures` as in a config file,
@@ -56,19 +58,23 @@ class Model:
 
 
 def _checked(piece: Trajectory, space: Space) -> Trajectory:
-    times, positions, velocities = (
-        np.require(array, np.float64, ["C", "W"])
-        for array in (piece.times, piece.positions, piece.velocities)
-    )
+    """A copy, because a model may write its next piece into the same arrays."""
+    piece = piece.copy()
+    times, positions, velocities = piece.times, piece.positions, piece.velocities
+    if piece.space.box not in (None, space.box):
+        raise ValueError(
+            f"the Trajectory has a box of {piece.space.box}, but only the Model's space counts. "
+            "Give the Model space=lambda values: Space(box=...)"
+        )
     shape = (*times.shape, *positions.shape[1:2], space.dimensions)
     if len(shape) != 3 or not positions.shape == velocities.shape == shape or 0 in shape:
         raise ValueError(
             f"positions and velocities must have the shape (frames, birds, {space.dimensions}), "
-            f"and times (frames,), not {positions.shape}, {velocities.shape} and {times.shape}"
+            f"and times (frames,), not {positions.shape}, {velocities.shape} and {times.shape}. "
+            "The Model's space sets the dimensions"
         )
     if not np.isfinite(positions.sum() + velocities.sum()):
         raise ValueError("the model gave a position or velocity that is NaN or infinite")
     if space.box and not 0 <= positions.min() <= positions.max() <= space.box:
         positions = positions % space.box
-    closest = None if piece.closest is None else np.asarray(piece.closest, np.float64)
-    return Trajectory(times, positions, velocities, closest, space)
+    return replace(piece, positions=positions, space=space)

@@ -1,7 +1,7 @@
 """What a model returns and a measure reads."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,12 +55,24 @@ class Trajectory:
         arrays = self.times[part], self.positions[part], self.velocities[part]
         return Trajectory(*arrays, closest, self.space)
 
+    def copy(self) -> "Trajectory":
+        """With arrays of its own, in the layout that the kernels take."""
+        arrays: dict[str, Any] = {
+            name: np.array(getattr(self, name), np.float64, order="C") for name in _arrays_of(self)
+        }
+        return replace(self, **arrays)
+
+
+def _arrays_of(flock: Trajectory) -> list[str]:
+    names = [each.name for each in fields(flock) if each.name not in ("space", "memo")]
+    return [name for name in names if getattr(flock, name) is not None]
+
 
 def joined(pieces: Iterable[Trajectory]) -> Trajectory:
     first, *rest = pieces
     if not rest:
         return first
-    names = ["times", "positions", "velocities"] + ["closest"] * (first.closest is not None)
+    names = _arrays_of(first)
     arrays: dict[str, Any] = {
         name: np.concatenate([getattr(piece, name) for piece in (first, *rest)]) for name in names
     }

@@ -29,7 +29,10 @@ class Setting(NamedTuple):
 
 
 def _fill_in(defaults: Options, suggested: Options, given: Options) -> Options:
-    """A search with a budget is to use it up, so the default number of generations is lifted."""
+    """A search with a budget is to use it up, so the default number of generations is lifted.
+
+    What a model suggests is left out, because it is sized for the paper's GA.
+    """
     options = {**defaults, **given}
     if "budget" in given and "generations" not in given:
         options.pop("generations", None)

@@ -1,4 +1,4 @@
-"""An evolution strategy for hundreds of genes, whose work and state grow only as their number.
+"""`es`: an evolution strategy for hundreds of genes, whose work grows only as their number.
 
 Each step is tried forwards and backwards on the same seeds, and only the better of the two can be
 selected (Auger, Brockhoff & Hansen, "Mirrored sampling in evolution strategies with weighted

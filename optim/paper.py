@@ -28,13 +28,13 @@ class PaperGA(Strategy):
             population = yield from breeder.select(pool)
         trials = len(breeder.evaluations) * self._sizes.trials
         return Generation(
-            self.next_index,
-            [Member(each.genome, each.fitness.values[0]) for each in population],
-            breeder.evaluations,
-            trials,
-            trials + self.spent,
-            breeder.shortfall,
-            self._sign,
+            index=self.next_index,
+            population=[Member(each.genome, each.fitness.values[0]) for each in population],
+            evaluations=breeder.evaluations,
+            trials=trials,
+            total_trials=trials + self.spent,
+            shortfall=breeder.shortfall,
+            sign=self._sign,
         )
 
 
@@ -73,17 +73,33 @@ ALGORITHM = Algorithm(
             None,
             "Starting genomes score no more than this; 0.5 for the BOIDS' γ, or none",
         ),
-        Setting("crossovers", int, 1, "Crossovers a generation, each with two children", 0, _MOST),
-        Setting("local_mutants", int, 2, "Mutants a generation with one gene nudged", 0, _MOST),
-        Setting("global_mutants", int, 1, "Mutants a generation with one gene redrawn", 0, _MOST),
+        Setting(
+            "crossovers",
+            int,
+            1,
+            "Crossovers a generation, each with two children",
+            low=0,
+            high=_MOST,
+        ),
+        Setting(
+            "local_mutants", int, 2, "Mutants a generation with one gene nudged", low=0, high=_MOST
+        ),
+        Setting(
+            "global_mutants",
+            int,
+            1,
+            "Mutants a generation with one gene redrawn",
+            low=0,
+            high=_MOST,
+        ),
         Setting("local_reach", int, 10, "Longest nudge, in steps of the gene's grid", low=1),
         Setting(
             "sharpen_after",
             int,
             None,
             "Last generation whose roulette uses raw fitness; half of generations",
-            0,
-            _MOST,
+            low=0,
+            high=_MOST,
         ),
         Setting(
             "roulette_floor",
@@ -93,8 +109,17 @@ ALGORITHM = Algorithm(
             above=0,
             high=1e9,
         ),
-        Setting("attempts", int, 50, "A retry loop's attempts for each genome it wants", 1, _MOST),
-        Setting("wave", int, 1, "Fewest attempts that a retry loop runs at once", 1, _MOST),
+        Setting(
+            "attempts",
+            int,
+            50,
+            "A retry loop's attempts for each genome it wants",
+            low=1,
+            high=_MOST,
+        ),
+        Setting(
+            "wave", int, 1, "Fewest attempts that a retry loop runs at once", low=1, high=_MOST
+        ),
     ),
     start="refused",
     fill_in=_fill_in,

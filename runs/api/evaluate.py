@@ -13,7 +13,7 @@ from flockopt.runs.config.placement import load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
 from flockopt.runs.search.evaluating import new_page, score_flock, write_evaluation_report
-from flockopt.runs.targets.plugins import Named, PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, UsersCode, users_code
 
 
 def evaluate(
@@ -79,7 +79,7 @@ def evaluate(
             "or --model and --weights."
         )
     page = None if report is None or report is False else new_page(report)
-    code = named(plugin, model, measure)
+    code = users_code(plugin, model, measure)
     original = find_flock(flock_source(genome, tracking_uri), code, weights)
     flock = original.changed(set, code.measures)
     checks = checks_for(original, new)
@@ -99,7 +99,7 @@ def evaluate(
     return Scores(**found, _flock=flock.snapshot(is_as_saved=is_unchanged))
 
 
-def _rival(against: Any, ours: Flock, code: Named, tracking_uri: str | None) -> Flock:
+def _rival(against: Any, ours: Flock, code: UsersCode, tracking_uri: str | None) -> Flock:
     if is_source(against):
         return find_flock(flock_source(against, tracking_uri), code._replace(model=None), None)
     return ours.with_weights(against)

@@ -4,6 +4,7 @@ import filecmp
 from contextlib import suppress
 from pathlib import Path
 
+from flockopt.models.model import Model
 from flockopt.runs.api.results import Winner, as_winner
 from flockopt.runs.api.sources import Source, run_source
 from flockopt.runs.config.flock import saved_flock
@@ -24,14 +25,21 @@ from flockopt.runs.storage.folder import (
     read_run,
 )
 from flockopt.runs.storage.result import read_result, search_result
-from flockopt.runs.targets.plugins import Plugin, PluginsGiven, named, needs_code
+from flockopt.runs.targets.plugins import Plugin, PluginsGiven, needs_code, users_code
 
 
-def load(run: Source, *, plugin: PluginsGiven = (), tracking_uri: str | None = None) -> Winner:
+def load(
+    run: Source,
+    *,
+    model: Model | None = None,
+    plugin: PluginsGiven = (),
+    tracking_uri: str | None = None,
+) -> Winner:
     """Get a finished search's result again. This runs no trial, and writes nothing.
 
     Args:
         run: A run folder or an MLflow run id.
+        model: The `Model` that the run was made with. It may also be given in `plugin`.
         plugin: The objects or files that the run was made with. With them, the result brings its
             code to `evaluate` and `resume`. Only a run that has no result.json needs them here.
         tracking_uri: The MLflow store. By default MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db.
@@ -48,7 +56,7 @@ def load(run: Source, *, plugin: PluginsGiven = (), tracking_uri: str | None = N
         best = runs.load("flockopt-runs/metric-20260101-120000-a1b2")
         best.history.plot(x="generation", y="best")
     """
-    place, plugins = run_source(run, tracking_uri), named(plugin).plugins
+    place, plugins = run_source(run, tracking_uri), users_code(plugin, model).plugins
     if place.run_id:
         return _from_mlflow(place, plugins)
     folder = RunFolder(place.path.parent if place.path.name == GENOME else place.path)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from flockopt.metrics.measure import Measure
 from flockopt.models.model import Model
 from flockopt.runs.api.results import Measures
-from flockopt.runs.api.sources import tracks_in
+from flockopt.runs.api.sources import flock_in, tracks_in
 from flockopt.runs.parsing.arguments import blame_caller, folded, given_flags
 from flockopt.runs.parsing.schema import validate
 from flockopt.runs.scoring.recording import recording_result
@@ -13,7 +13,7 @@ from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.targets.catalogue import catalogue
 from flockopt.runs.targets.checks import checked_values
 from flockopt.runs.targets.measure_set import MeasureSet
-from flockopt.runs.targets.plugins import PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, updated, users_code
 from flockopt.runs.tracks.reading import read_tracks
 
 # Stands for the animals, which have no parameters of their own.
@@ -40,8 +40,8 @@ def measure(
     Args:
         files: Tracking files or their folder; a `Trajectory`; a DataFrame with the columns that a
             file would have; or an array of shape (frames, animals, 2 or 3), with NaN for gaps.
-        columns: The columns' roles, as "time,id,x,y" or "id=bird,x=east,y=north". By default
-            they are guessed from their names.
+        columns: The columns' roles, as "time,id,x,y" or "time=t,id=bird,x=east,y=north". By
+            default they are guessed from their names.
         variable: The array to read from a .mat or .npz file.
         fps: Frames a second, whatever the times say.
         time_unit: That of the times: "s", "cs", "ms", "us", "ns", "min", "h" or "frame".
@@ -79,8 +79,9 @@ def measure(
         "stop": stop,
     }
     asked = validate(DataSettings, given_flags(options), blame_caller)
-    code = named(plugin, measure=measure)
-    known = catalogue(code.plugins)
+    code = users_code(plugin, measure=measure)
+    flown = flock_in(files)
+    known = catalogue(updated(flown.target.plugins if flown else (), code.plugins))
     values = {name: parameter.default for name, parameter in known.parameters(_TRACKED).items()}
     values |= checked_values(known, _TRACKED, "parameters", folded(set), blame_caller)
     flock, animals, notes = read_tracks(asked, tracks.objects)

@@ -12,7 +12,7 @@ from flockopt.runs.scoring.other_results import (
 from flockopt.runs.settings.target import TargetSettings
 from flockopt.runs.targets.building import build_target, find_model, spelt_out
 from flockopt.runs.targets.catalogue import Catalogue, catalogue
-from flockopt.runs.targets.plugins import PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, users_code
 from flockopt.runs.targets.source_plugins import installed_names
 
 
@@ -32,7 +32,7 @@ def models(name: str | Model | None = None, *, plugin: PluginsGiven = ()) -> Mod
     Example:
         runs.models("vicsek")["vicsek"].parameters["noise"].default
     """
-    code = named(plugin, name)
+    code = users_code(plugin, name)
     if code.model is not None:
         known, model = find_model(code.model.strip().lower(), code.plugins, blame_caller)
         return Models({model.name: _about(known, model)})

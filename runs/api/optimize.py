@@ -17,7 +17,7 @@ from flockopt.runs.search.driver import OnGeneration, check_callback, drive
 from flockopt.runs.search.messages import how_to_resume, resumable
 from flockopt.runs.storage.folder import HOME, RunFile, RunFolder, folder_name
 from flockopt.runs.system.provenance import versions
-from flockopt.runs.targets.plugins import PluginsGiven, digests, named, objects_needed
+from flockopt.runs.targets.plugins import PluginsGiven, digests, objects_needed, users_code
 from flockopt.runs.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
@@ -86,7 +86,7 @@ def optimize(
         best.weights["cohesion"], best.score.mean, best.holds
     """
     check_callback(on_generation)
-    code, tracks = named(plugin, model), tracks_in(data)
+    code, tracks = users_code(plugin, model), tracks_in(data)
     flags = {
         "model": code.model,
         "algorithm": algorithm,

@@ -16,7 +16,7 @@ from flockopt.runs.search.recovery import (
     with_limits,
 )
 from flockopt.runs.storage.folder import RUN, read_run
-from flockopt.runs.targets.plugins import PluginsGiven, named, updated
+from flockopt.runs.targets.plugins import PluginsGiven, updated, users_code
 from flockopt.runs.workers.pool import open_pool
 
 
@@ -68,7 +68,7 @@ def resume(
     placement = load_placement(
         out=out, workers=workers, address=address, serial=serial, trial_timeout=trial_timeout
     )
-    code = named(plugin, model)
+    code = users_code(plugin, model)
     earlier = flock_in(run)
     plugins = updated(earlier.target.plugins if earlier else (), code.plugins)
     place = run_source(run, tracking_uri)

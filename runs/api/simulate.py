@@ -20,7 +20,7 @@ from flockopt.runs.scoring.flight import FlightResult, FlownResult, flight_resul
 from flockopt.runs.search.flying import as_trial, pieces_to_keep
 from flockopt.runs.targets.checks import check_genomes
 from flockopt.runs.targets.measure_set import MeasureSet
-from flockopt.runs.targets.plugins import PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, users_code
 from flockopt.runs.tracks.saved_flights import write_long_table, write_npz
 
 _ENDINGS = (".gif", ".html", ".csv", ".npz")
@@ -65,7 +65,7 @@ def simulate(
     """
     seed = checked_seed(seed)
     path = None if out is None else _new_file(out)
-    code = named(plugin, model, measure)
+    code = users_code(plugin, model, measure)
     original = find_flock(flock_source(genome, tracking_uri), code, weights)
     flock = original.changed(set)
     target, genes = flock.target, flock.genome

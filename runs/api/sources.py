@@ -10,6 +10,7 @@ from flockopt.runs.config.flock import Flock
 from flockopt.runs.config.saved import Saved
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike, folded, is_path
+from flockopt.runs.scoring.building import flock_result
 from flockopt.runs.storage.folder import RUN, RunFolder, read_run
 from flockopt.runs.tracks.in_memory import TrackSources, sort_sources
 
@@ -26,7 +27,16 @@ def is_source(given: object) -> bool:
 
 def flock_in(given: object) -> Flock | None:
     """The flock that a result brings along, with its code."""
-    return given._flock if isinstance(given, Winner | Scores | Flight) else None
+    if not isinstance(given, Winner | Scores | Flight) or given._flock is None:
+        return None
+    flock = given._flock
+    for key, value in flock_result(flock.target, flock.genome).items():
+        if given.get(key, value) != value:
+            raise InputError(
+                f"This result has been edited under '{key}', which does not change its flock. "
+                "Give the result as it was, and the changes in set=."
+            )
+    return flock
 
 
 def flock_source(given: Source | None, tracking_uri: str | None) -> Flock | Saved | None:

@@ -10,7 +10,7 @@ from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
 from flockopt.runs.scoring.other_results import JobResult
 from flockopt.runs.search.submitting import new_job, resuming_job, start_job
-from flockopt.runs.targets.plugins import PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, users_code
 
 
 def submit(
@@ -61,7 +61,7 @@ def submit(
         job = runs.submit(address="http://head:8265", tracking_uri="http://mlflow:5000")
         best = runs.load(job)  # Once it has ended.
     """
-    code, tracks = named(plugin, model), tracks_in(data)
+    code, tracks = users_code(plugin, model), tracks_in(data)
     flags = {
         "model": code.model,
         "algorithm": algorithm,

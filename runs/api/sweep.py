@@ -15,7 +15,7 @@ from flockopt.runs.mlflow_log.sweeps import log_sweep
 from flockopt.runs.parsing.arguments import PathLike
 from flockopt.runs.search.sweeping import SWEEP_FIGURE, run_sweep, write_sweep
 from flockopt.runs.storage.folder import HOME, RunFolder, folder_name
-from flockopt.runs.targets.plugins import PluginsGiven, named
+from flockopt.runs.targets.plugins import PluginsGiven, users_code
 from flockopt.runs.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ def sweep(
         found = runs.sweep(model="vicsek", vary={"noise": "0:6:13"})
         found.table.plot(x="noise", y="polarisation_mean")
     """
-    code = named(plugin, model, measure)
+    code = users_code(plugin, model, measure)
     flags = {
         "model": code.model,
         "seed": seed,

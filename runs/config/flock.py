@@ -20,8 +20,8 @@ from flockopt.runs.storage.genome import GenomeFile
 from flockopt.runs.targets.building import build_target, spelt_out
 from flockopt.runs.targets.checks import checked_genome, checked_values
 from flockopt.runs.targets.plugins import (
-    Named,
     Plugin,
+    UsersCode,
     digests,
     have_changed,
     require_code,
@@ -50,7 +50,7 @@ class Flock:
     winner: WinnerSettings = field(default_factory=WinnerSettings)
 
     def with_weights(self, weights: Weights) -> "Flock":
-        """Named weights may also hold other parameters, as a result's do if one was fixed."""
+        """UsersCode weights may also hold other parameters, as a result's do if one was fixed."""
         genes = [gene.name for gene in self.target.genes]
         named = _by_name(weights, genes, self.target.model_name)
         others = {name: named.pop(name) for name in list(named) if name not in genes}
@@ -104,7 +104,7 @@ class Flock:
         return replace(self, target=target, place=self.place.lasting())
 
 
-def find_flock(source: Flock | Saved | None, code: Named, weights: Weights | None) -> Flock:
+def find_flock(source: Flock | Saved | None, code: UsersCode, weights: Weights | None) -> Flock:
     if source is None:
         return _configured(None, code, weights)
     if isinstance(source, Saved) and Path(source.where).suffix.lower() == ".toml":
@@ -134,7 +134,7 @@ def saved_flock(
     return Flock(target, checked_genome(target, saved.weights, document.error), saved, place)
 
 
-def _configured(path: str | None, code: Named, weights: Weights | None) -> Flock:
+def _configured(path: str | None, code: UsersCode, weights: Weights | None) -> Flock:
     """The genes have the given weights, or else their parameters' defaults."""
     config, plugins, blame = read_config(
         Given(path, flags={"model": code.model}, plugins=code.plugins)

@@ -64,7 +64,7 @@ def read_config(given: Given, otherwise: Mapping[str, Any] | None = None) -> Ask
     else:
         raise InputError(
             f"config must be the path of a TOML file, not a {type(given.path).__name__}. Settings "
-            "go in set=, a Model in model=, and an earlier result in start=."
+            "go in set=, and a Model in model=."
         )
     document.check_version(CONFIG_VERSION)
     overrides = _overrides(given, {})

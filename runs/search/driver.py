@@ -128,12 +128,14 @@ class _Driver:
         last = None
         for generation in self.folder.generations(self.run.key):
             last = generation
-        whole = last.index + 1 if last else 0
-        if self.folder.checkpoint_path(whole).exists():
-            log.warning("The checkpoint of generation %d is damaged, and is made again.", whole)
+        saved_count = last.index + 1 if last else 0
+        if self.folder.checkpoint_path(saved_count).exists():
+            log.warning(
+                "The checkpoint of generation %d is damaged, and is made again.", saved_count
+            )
         outputs.write_settings(self.folder, self.run, self.target)
         with self.store.explained():
-            self.mirror.start(whole)
+            self.mirror.start(saved_count)
         log.info("Run folder %s, MLflow run %s", self.folder.path, self.run.mlflow_run_id)
         return last
 

@@ -33,6 +33,8 @@ def _own_settings() -> dict[str, Any]:
     declared = {}
     for algorithm in ALGORITHMS.values():
         for own in algorithm.own_settings:
+            if own.name in declared or own.name in _CommonSettings.model_fields:
+                raise TypeError(f"{algorithm.name}'s setting {own.name} needs a name of its own")
             kind = own.kind | None if own.default is None else own.kind
             rules = Field(own.default, ge=own.low, le=own.high, gt=own.above, description=own.help)
             declared[own.name] = kind, rules

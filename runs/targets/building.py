@@ -17,7 +17,7 @@ from flockopt.runs.settings.target import (
     ObjectiveSettings,
     TargetSettings,
 )
-from flockopt.runs.targets.catalogue import NAME, Catalogue, catalogue
+from flockopt.runs.targets.catalogue import NAME, OWN_CODE, Catalogue, catalogue
 from flockopt.runs.targets.checks import checked_values, declaration
 from flockopt.runs.targets.genes import build_gene
 from flockopt.runs.targets.objective import UNMEASURABLE, Constraint, Goal, Objective
@@ -35,7 +35,7 @@ def find_model(name: str, plugins: tuple[Plugin, ...], blame: Blame) -> tuple[Ca
     known = catalogue(plugins).with_installed([name])
     if name not in known.models:
         advice = suggest(name, [*known.models, *installed_names()])
-        raise blame(["model"], f"unknown model {name!r:.60}. {advice}")
+        raise blame(["model"], f"unknown model {name!r:.60}. {advice} {OWN_CODE}")
     return known, known.models[name]
 
 
@@ -101,7 +101,7 @@ def _with_measures(known: Catalogue, places: Mapping[str, Place], blame: Blame) 
     for name, place in places.items():
         if known.measure(name) is None:
             advice = suggest(name, [*known.measures, *installed_names()])
-            raise blame(place, f"unknown measure {name!r:.60}. {advice}")
+            raise blame(place, f"unknown measure {name!r:.60}. {advice} {OWN_CODE}")
     return known
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 from flockopt.metrics.measure import Measure
@@ -20,10 +21,15 @@ NAME = re.compile("[a-z][a-z0-9_]{0,59}")
 _RESERVED = {"score", "holds", "trials", "generation", "origin", "verdict", "feasible", "seed"}
 
 
+#: Follows the suggestion for a name that is not known.
+OWN_CODE = "One of your own has to be given as a plugin."
+
+
 class Catalogue:
     def __init__(self, plugins: tuple[Plugin, ...]) -> None:
         self.plugins = plugins
         self.models, self.measures = dict(MODELS), dict(MEASURES)
+        self._given: list[Model | Measure] = [*MODELS.values(), *MEASURES.values()]
         for plugin in plugins:
             for defined in plugin.contents():
                 self._add(defined, plugin)
@@ -48,16 +54,36 @@ class Catalogue:
         return known
 
     def _add(self, new: Model | Measure, plugin: Plugin) -> None:
-        taken = self.models.get(new.name) if isinstance(new, Model) else self.measure(new.name)
-        if taken is new:  # The plugin only imported it.
+        if any(new is earlier for earlier in self._given):  # The plugin only imported it.
             return
+        taken = self.models.get(new.name) if isinstance(new, Model) else self.measure(new.name)
         problem = f"the name {new.name} is taken. Choose another" if taken else _problem(new)
+        if isinstance(new, Measure):
+            problem = problem or self._clash_of_defaults(new)
         if problem:
             raise InputError(f"In the plugin {plugin.name}, {problem}.")
+        self._given.append(new)
         if isinstance(new, Model):
             self.models[new.name] = new
         else:
-            self.measures[new.name] = new
+            self.measures[new.name] = _on_a_copy(new)
+
+    def _clash_of_defaults(self, new: Measure) -> str | None:
+        """Measures share a parameter of one name, so one of them would get the other's value."""
+        defaults = {parameter.name: parameter.default for parameter in new.parameters}
+        for other in self.measures.values():
+            for theirs in other.parameters:
+                if defaults.get(theirs.name, theirs.default) != theirs.default:
+                    return (
+                        f"{new.name} and {other.name} both have a parameter {theirs.name}, with "
+                        "different defaults. Rename one"
+                    )
+        return None
+
+
+def _on_a_copy(measure: Measure) -> Measure:
+    """A user's measure may work in place on its arrays, which all other measures read too."""
+    return replace(measure, take=lambda flock, values: measure.take(flock.copy(), values))
 
 
 # A notebook gives new objects with every call, and each holds its data.

@@ -8,7 +8,7 @@ from flockopt.metrics.series import Series, take_series, with_orders
 from flockopt.models.parameters import Values, suggest
 from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.errors import InputError
-from flockopt.runs.targets.catalogue import Catalogue
+from flockopt.runs.targets.catalogue import OWN_CODE, Catalogue
 
 T = TypeVar("T")
 
@@ -53,7 +53,8 @@ class MeasureSet:
 def _applicable(known: Catalogue, name: str, space: Space) -> Measure:
     measure = known.measure(name)
     if measure is None:
-        raise InputError(f"Unknown measure {name!r:.60}. {suggest(name, known.measures)}")
+        advice = suggest(name, known.measures)
+        raise InputError(f"Unknown measure {name!r:.60}. {advice} {OWN_CODE}")
     if reason := measure.refusal(space):
         raise InputError(f"{name} does not apply to this flock: {reason}. Leave it out.")
     return measure

@@ -38,7 +38,7 @@ def as_plugins(given: PluginsGiven, folder: Path = Path()) -> tuple[Plugin, ...]
     return tuple(plugins)
 
 
-class Named(NamedTuple):
+class UsersCode(NamedTuple):
     """A call's `model` and `measure` as names, with the code that it was given in any way."""
 
     model: str | None
@@ -46,17 +46,17 @@ class Named(NamedTuple):
     plugins: tuple[Plugin, ...]
 
 
-def named(
+def users_code(
     plugin: PluginsGiven,
     model: str | Model | None = None,
     measure: str | Measure | Sequence[str | Measure] = (),
-) -> Named:
+) -> UsersCode:
     """A `Model` or a `Measure` may stand where its name would. It is then a plugin too."""
     if not isinstance(model, str | Model | None):
         raise InputError(f"model must be a name or a flockopt.models.Model, not {model!r:.60}.")
     measures = one_or_several(measure)
     objects = [each for each in (model, *measures) if isinstance(each, Model | Measure)]
-    return Named(
+    return UsersCode(
         model=model.name if isinstance(model, Model) else model,
         measures=[each.name if isinstance(each, Measure) else str(each) for each in measures],
         plugins=tuple(dict.fromkeys(as_plugins([*objects, *one_or_several(plugin)]))),

@@ -77,7 +77,10 @@ class Target:
         return self.catalogue.parameters(self.model)
 
     def measure(self, name: str) -> Measure:
-        return self.catalogue.measure(name) or self.catalogue.measures[name]
+        found = self.catalogue.measure(name)
+        if found is None:  # `build_target` has checked all names that a target holds.
+            raise KeyError(name)
+        return found
 
     # What a trial is judged by.
 
@@ -154,7 +157,7 @@ class Target:
         return tuple(map(float, genome))
 
     def by_name(self, genome: Genome) -> dict[str, float]:
-        """One number for each gene: for a weight per bird, the median."""
+        """One number for each gene: for a weight per bird, the median, less its rounding noise."""
         return {
             name: float(f"{median(value):.14g}") if isinstance(value, list) else value
             for name, value in self.as_saved(genome).items()

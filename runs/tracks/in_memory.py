@@ -16,7 +16,7 @@ from flockopt.runs.parsing.table import Table
 from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.tracks.arrays import array_rows, finite
 from flockopt.runs.tracks.rows import Rows, from_dense
-from flockopt.runs.tracks.tables import table_rows
+from flockopt.runs.tracks.tables import NO_CLOCK, table_rows
 
 _SHAPE = "(frames, animals, 2 or 3)"
 
@@ -44,7 +44,15 @@ def read_object(given: object, asked: DataSettings) -> Rows | Trajectory:
     if isinstance(given, Trajectory):
         return _checked_trajectory(given)
     if isinstance(given, pd.DataFrame):
-        return table_rows(_as_table(given), asked.columns)
+        rows = table_rows(_as_table(given), asked.columns)
+        is_numbered = given.index.dtype.kind in "iu"
+        if NO_CLOCK in rows.how and is_numbered and given.index.tolist() != list(range(len(given))):
+            raise InputError(
+                "This DataFrame has no times, and its index does not count from 0 in steps of 1. "
+                'If the index is the frame, name it, with .rename_axis("frame"). If it is left '
+                "over from a larger table, keep the times, or use .reset_index(drop=True)."
+            )
+        return rows
     array = _as_numbers(given)
     if asked.columns and array.ndim in (2, 3):
         return array_rows({"array": array}, Path("The array"), asked.columns, None)
@@ -116,9 +124,7 @@ def _as_table(frame: Any) -> Table:
         if column.dtype.kind in "mM":
             names[place] = re.sub(r"\s*[(\[].*", "", names[place]) + " (s)"
         cells[place] = _cells(column)
-    # With no column of times, a row's number is its frame. So rows that were dropped leave a gap.
-    is_numbered = frame.index.dtype.kind in "iu" and frame.index.is_unique
-    rows = frame.index.tolist() if is_numbered else list(range(len(frame)))
+    rows = list(range(len(frame)))
     has_header = (
         not all(isinstance(column, int) for column in frame.columns) or len(names) > frame.shape[1]
     )

@@ -21,6 +21,9 @@ from flockopt.runs.tracks.columns import (
 )
 from flockopt.runs.tracks.rows import Rows, from_dense, typical
 
+#: How the note on a table says that it has no column of times.
+NO_CLOCK = ", a row for each frame"
+
 
 def table_rows(table: Table, option: str | None) -> Rows:
     names = table.layout.names
@@ -47,8 +50,10 @@ def table_rows(table: Table, option: str | None) -> Rows:
     used = {role: shared[role] for role in (clock, "id") if role in shared}
     used |= {role: first[role] for role in (*axes, *speeds)}
     how = ", ".join(f"{role}={table.label(column)}" for role, column in used.items())
-    how += f" and so on for {len(animals)} animals" * (len(animals) > 1)
-    how += ", a row for each frame" * (clock is None)
+    if len(animals) > 1:
+        how += f" and so on for {len(animals)} animals"
+    if clock is None:
+        how += NO_CLOCK
     if skipped := table.layout.skipped:
         how += f", skipping {skipped:,} comment or footer lines"
     rows = from_dense(times, stacked(axes), stacked(speeds) if speeds else None, how)
@@ -79,7 +84,7 @@ def table_rows(table: Table, option: str | None) -> Rows:
 def _times(table: Table, column: int | None, role: str | None) -> tuple[Reals, str | None]:
     if column is None:  # A row that is wholly empty is still a frame.
         lines = np.array(table.layout.lines, np.float64)
-        return lines - lines.min(), "frame"
+        return lines - lines[0], "frame"
     cells = table.frame[column]
     if cells.dtype.kind in "iuf" or not re.search(r"\d:\d\d", str(cells.iloc[len(cells) // 2])):
         unit = unit_of(table.layout.names[column]) if table.layout.names else None

@@ -38,7 +38,7 @@ class Scheduler:
 
     def inspect_cluster(self) -> str:
         """Refuse a cluster that cannot do the work. Otherwise say what it is."""
-        workers = f"{self._cores} worker{'s' * (self._cores != 1)}"
+        workers = "1 worker" if self._cores == 1 else f"{self._cores} workers"
         if self._briefing.address is None:
             return f"on an embedded Ray with {workers}"
         self._require_cpus()

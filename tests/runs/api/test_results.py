@@ -212,3 +212,10 @@ def test_each_function_is_listed_and_documents_itself(name):
     example = textwrap.dedent(rest.partition("Example:")[2])
     assert f"runs.{name}(" in example
     compile(example, name, "exec")
+
+
+def test_an_edited_result_is_not_flown_as_if_it_were_not():
+    flown = runs.simulate(model=HILL)
+    flown.weights["a"] = 0.1
+    with pytest.raises(runs.InputError, match=r"edited under 'weights'.* set="):
+        runs.simulate(flown)

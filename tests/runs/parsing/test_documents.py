@@ -17,7 +17,7 @@ from flockopt.runs.config.reading import Given
 from flockopt.runs.config.saved import Saved
 from flockopt.runs.settings.config import as_toml
 from flockopt.runs.storage.genome import read_genome
-from flockopt.runs.targets.plugins import named
+from flockopt.runs.targets.plugins import users_code
 
 from support.commands import TESTS
 
@@ -163,6 +163,6 @@ def test_no_value_of_a_genome_is_silently_changed(data):
     genome["weights"]["cohesion"] = value
     Path("g.json").write_text(json.dumps(genome))
     with suppress(runs.InputError):
-        found = find_flock(Saved("g.json"), named(()), None).genome[0]
+        found = find_flock(Saved("g.json"), users_code(()), None).genome[0]
         assert not isinstance(value, bool)
         assert found == float(value)

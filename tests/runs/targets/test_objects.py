@@ -8,10 +8,14 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from flockopt import runs
+from flockopt.metrics.measure import Measure
+from flockopt.models.parameters import Parameter
 from flockopt.models.registry import MODELS
+from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.targets.object_plugins import from_object
 
 from support.hill import HILL, QUICK, hill
@@ -165,3 +169,46 @@ def test_a_run_says_what_it_needs_and_brings_no_code(store):
 def test_what_cannot_be_used_is_named(call, message):
     with pytest.raises(runs.InputError, match=message):
         call()
+
+
+def test_a_model_may_reuse_its_arrays_and_a_measure_may_work_in_place():
+    def simulate(values, seed):
+        positions = np.array([[[0.0, 0.0], [0.0, 2.0]]])
+        for step in range(5):
+            positions[..., 0] = step
+            yield Trajectory(np.array([step]), positions, np.ones((1, 2, 2)))
+
+    def squash(flock, values):
+        flock.positions[:] = 0
+        return 1
+
+    measures = [Measure(name="squash", help="", take=squash), "centre_x", "nearest_neighbour"]
+    flown = runs.simulate(model=hill(simulate=simulate), measure=measures)
+    assert flown.measures == {"squash": 1, "centre_x": 2, "nearest_neighbour": 2}
+    assert flown.trajectory.positions[:, 0, 0].tolist() == [0, 1, 2, 3, 4]
+    assert runs.measure(flown, measure=["squash", "centre_x"]).measures["centre_x"] == 2
+
+
+def reading(name, default=1.0, **fields):
+    parameters = [Parameter("r", default, "")]
+    return Measure(
+        name=name, help="", take=lambda _, values: values["r"], parameters=parameters, **fields
+    )
+
+
+def in_a_box(values, seed):
+    return replace(HILL.simulate(values, seed), space=Space(box=10))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": hill(simulate=in_a_box)}, "only the Model's space counts"),
+        ({"measure": [reading("one"), reading("two", 7.0)]}, "with different defaults"),
+        ({"measure": reading("one", low=2)}, "outside its own low and high"),
+        ({"measure": reading("one", looks_back=lambda values: 0)}, "must give a row a frame"),
+    ],
+)
+def test_what_would_give_a_wrong_number_is_refused(options, message):
+    with pytest.raises(runs.FlockoptError, match=message):
+        runs.simulate(**{"model": HILL} | options)

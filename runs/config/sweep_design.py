@@ -19,7 +19,9 @@ from flockopt.runs.targets.building import build_target, default_settings
 from flockopt.runs.targets.checks import check_genomes
 from flockopt.runs.targets.target import Target
 
+# A sweep holds all its points in memory, and cannot be resumed.
 _MOST_POINTS = 100_000
+# A power of two, which a Sobol sample fills evenly.
 _USUAL_SAMPLES = 256
 
 

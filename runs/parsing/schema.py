@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
@@ -51,28 +52,33 @@ def validate(schema: type[S], data: Any, blame: Blame) -> S:
 
 def _advise(schema: type[Schema], place: Place) -> str:
     """Suggest a key of the same table, or the table to which this key belongs."""
+    word = str(place[-1])
+    if home := _home_of(schema, word):
+        return home
+    neighbours = _fields(_table_at(schema, place[:-1]))
+    if not get_close_matches(word, neighbours):
+        elsewhere = [key for table in _fields(schema).values() for key in _fields(table)]
+        for similar in get_close_matches(word, elsewhere, n=1):
+            return _home_of(schema, similar)
+    return suggest(word, neighbours)
+
+
+def _home_of(schema: type[Schema], key: str) -> str:
+    for name, table in _fields(schema).items():
+        if key in _fields(table):
+            return f"Did you mean '{key}' under [{name}]?"
+    return f"Did you mean '{key}' at the top, before any [table]?" if key in _fields(schema) else ""
+
+
+def _table_at(schema: type[Schema], place: Place) -> Any:
+    """The type that a place has."""
     table: Any = schema
-    for key in place[:-1]:
-        if get_origin(table) in (dict, list):
-            table = get_args(table)[-1]
-        else:
-            table = _fields(table)[str(key)]
+    for key in place:
+        is_collection = get_origin(table) in (dict, list)
+        table = get_args(table)[-1] if is_collection else _fields(table)[str(key)]
         if type(None) in get_args(table):
             table = get_args(table)[0]
-    word = str(place[-1])
-    for name, other in _fields(schema).items():
-        if word in _fields(other):
-            return f"Did you mean '{word}' under [{name}]?"
-    if word in _fields(schema):
-        return f"Did you mean '{word}' at the top, before any [table]?"
-    elsewhere = [
-        f"{name}.{key}" for name, other in _fields(schema).items() for key in _fields(other)
-    ]
-    near = suggest(word, _fields(table))
-    far = suggest(word, [key.partition(".")[2] for key in elsewhere])
-    if near.startswith("Choose") and not far.startswith("Choose"):
-        return _advise(schema, [far.split("'")[1]])
-    return near
+    return table
 
 
 def _fields(kind: Any) -> dict[str, Any]:

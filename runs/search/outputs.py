@@ -43,14 +43,12 @@ def write_pictures(
     unseen = saved.within_ranges(target).result.usual.score
     history = read_history(target, folder.generations(run.key), unseen)
     with optional(f"The figure {names.PROGRESS}"):
-        (folder / names.PROGRESS).unlink(missing_ok=True)  # It may be of a shorter search.
         save(
             draw_progress(target, history.rows if history else [], unseen), folder / names.PROGRESS
         )
     if run.settings.winner.report:
         with optional("The report"):
             page = folder / names.REPORT
-            page.unlink(missing_ok=True)  # If this one fails, an earlier winner's must not stay.
             write_report(page, folder / names.FIGURES, target, saved.winner.genome, result, history)
             return str(page)
     return None

@@ -139,6 +139,10 @@ class RunFolder:
         number = next(n for n in count(1) if not (self / f"genome-{n}.json").exists())
         if (self / FRONT).exists():
             (self / FRONT).rename(self / f"{FRONT}-{number}")
+        # The next pictures may fail, and these must not then pass for the new winner's.
+        if (self / REPORT).exists():
+            (self / REPORT).rename(self / f"report-{number}.html")
+        (self / PROGRESS).unlink(missing_ok=True)
         (self / GENOME).rename(self / f"genome-{number}.json")
 
     def checkpoint_path(self, index: int) -> Path:

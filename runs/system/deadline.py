@@ -7,10 +7,12 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
+# A server that is up answers a simple question well within this.
 _ANSWER_SECONDS = 10
 
 
 def in_time(call: Callable[[], T]) -> T:
+    """Raises `TimeoutError` if the call takes too long, and leaves it to end by itself."""
     answer: Future[T] = Future()
 
     def work() -> None:

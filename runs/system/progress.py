@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 log = logging.getLogger(__name__)
 
+# Often enough to show life, and seldom enough for a log file.
 _SECONDS = 10
 
 

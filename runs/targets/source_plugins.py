@@ -28,6 +28,7 @@ Sources: TypeAlias = tuple[tuple[str, bytes], ...]
 ENTRY_POINTS = "flockopt.plugins"
 
 
+# A plugin is sent with every task.
 _MOST_BYTES = 4 * 2**20
 
 

@@ -15,8 +15,16 @@ from flockopt.runs.workers.briefing import Briefing
 from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
 from flockopt.runs.workers.tasks import Backlog, Task
 
+# A trial whose worker dies this often is itself the cause.
 _MOST_LOSSES = 5
+# How often the cluster's nodes are counted.
 _LOOK_SECONDS = 2
+# How long the nodes get to say whether they have our code.
+_INSPECT_SECONDS = 10
+# Among many tasks in flight, wait for one in this many at a time.
+_WAIT_FOR_ONE_IN = 50
+# The first trial on a worker is slow, so the estimate of a trial's time rises only this fast.
+_MOST_SLOWDOWN = 1.5
 # What a new worker may need to start and compile, on top of a trial's own time limit.
 _START_SECONDS = 60
 _INSTALL = "Install the same flockopt on every node."
@@ -45,7 +53,7 @@ class Scheduler:
         code = self._briefing.code
         checks = [self._remote.options(**on_node(node)).remote(code) for node in self._nodes]
         # A node that is slow to answer, or dies now, is checked by its first real task.
-        answered, _ = ray.wait(checks, num_returns=len(checks), timeout=10)
+        answered, _ = ray.wait(checks, num_returns=len(checks), timeout=_INSPECT_SECONDS)
         answers = [self._fetch(check) for check in answered]
         problems = [
             f"Node {self._nodes[node][0]} {problem}."
@@ -70,27 +78,27 @@ class Scheduler:
     def run(self, requests: Sequence[Request]) -> None:
         """Send back every trial's outcome exactly once, in any order."""
         backlog = Backlog(requests)
-        flying: dict[Any, Task] = {}
+        in_flight: dict[Any, Task] = {}
         longest = max((request.length for request in requests), default=1)
         patience = self._briefing.trial_timeout * longest + _START_SECONDS
-        heard = time.monotonic()
-        while backlog or flying:
+        last_answer = time.monotonic()
+        while backlog or in_flight:
             self._look_at_nodes()
-            while backlog and len(flying) < self._most_in_flight():
+            while backlog and len(in_flight) < self._most_in_flight():
                 task = backlog.take(max(1, self._cores), self._trial_seconds)
-                flying[self._submit(task)] = task
-            if ready := self._wait(list(flying)):
-                heard = time.monotonic()
-                done = [self._collect(each, flying.pop(each), backlog) for each in ready]
+                in_flight[self._submit(task)] = task
+            if ready := self._wait(list(in_flight)):
+                last_answer = time.monotonic()
+                done = [self._collect(each, in_flight.pop(each), backlog) for each in ready]
                 self._send(("done", *filter(None, done)))
-            elif time.monotonic() - heard > patience:
+            elif time.monotonic() - last_answer > patience:
                 # A frozen worker, or a trial that blocks its own watchdog.
                 self._send(("warning", f"No answer from Ray in {patience:g} s; asking again."))
-                for reference, task in flying.items():
+                for reference, task in in_flight.items():
                     ray.cancel(reference, force=True)
                     self._lose(task, backlog, "it hangs, or the cluster has no free CPU")
-                flying.clear()
-                heard = time.monotonic()
+                in_flight.clear()
+                last_answer = time.monotonic()
 
     def _most_in_flight(self) -> int:
         """A second task for each core hides the round trip, unless the user set a limit."""
@@ -106,12 +114,19 @@ class Scheduler:
 
     def _wait(self, references: list[Any]) -> list[Any]:
         """Each wait costs time for every task in flight, so among many, wait for several."""
-        several = max(1, len(references) // 50)
+        several = max(1, len(references) // _WAIT_FOR_ONE_IN)
         if not ray.wait(references, num_returns=several, timeout=_LOOK_SECONDS)[0]:
             return []
         return list(ray.wait(references, num_returns=len(references), timeout=0)[0])
 
     def _fetch(self, reference: Any) -> tuple[str, Any, Any]:
+        """A task's answer. It is a bare tuple, because a node may lack flockopt's classes:
+
+        - "done", the pickled outcomes, and the seconds that they took;
+        - "error", a trial's message, and its traceback;
+        - "unfit", what is wrong with the node, and its id; or "fit";
+        - "lost", and the name of Ray's error.
+        """
         try:
             answer: tuple[str, Any, Any] = ray.get(reference)
         except exceptions.RayTaskError as error:
@@ -125,15 +140,14 @@ class Scheduler:
         verdict, content, extra = self._fetch(reference)
         if verdict == "done":
             seconds = extra / task.work
-            # The first trial on a worker is slow, so trust a quicker time sooner than a slower one.
-            self._trial_seconds = min(seconds, 1.5 * (self._trial_seconds or seconds))
+            self._trial_seconds = min(seconds, _MOST_SLOWDOWN * (self._trial_seconds or seconds))
             return task.offset, content
         if verdict == "error":
             raise with_trace(RunError(content), extra)
         if verdict == "lost":
             self._lose(task, backlog, f"its worker dies ({content}), perhaps for lack of memory")
         else:
-            self._shun(extra, content)
+            self._exclude(extra, content)
             backlog.again.append(task)
         return None
 
@@ -145,7 +159,7 @@ class Scheduler:
             raise RunError(what)
         backlog.again.extend(task.singly())
 
-    def _shun(self, node: str, problem: str) -> None:
+    def _exclude(self, node: str, problem: str) -> None:
         """A latecomer with the wrong code gets no more work, but does not end a night's search."""
         if node not in self._unfit:
             self._unfit.add(node)

@@ -7,31 +7,39 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from flockopt.models.trajectory import Reals
 from flockopt.optim.genes import Gene
 from flockopt.optim.history import Evaluation, Generation
 from flockopt.optim.trials import Genome
 from flockopt.runs.report.figures.style import BLUE, RED, label, legend, panels
 from flockopt.runs.targets.target import Target
 
+_BINS = 20
+# How far up its panel a genome with no score is drawn.
+_BOTTOM = 0.015
+
 
 def draw_histograms(target: Target, first: Generation, last: Generation) -> Figure:
+    def table(generation: Generation) -> Reals:
+        """A row for each genome: its fitness, and then its genes."""
+        members = generation.population
+        return np.array([(each.fitness, *target.by_name(each.genome).values()) for each in members])
+
+    at_first, at_last = table(first), table(last)
+    bins = [np.histogram_bin_edges([*at_first[:, 0], *at_last[:, 0]], _BINS)]
+    for gene in target.genes:
+        spaced = np.geomspace if gene.kind == "log" else np.linspace
+        bins.append(spaced(gene.low, gene.high, _BINS + 1))
+
     figure, axes = panels(1 + len(target.genes), 4, (2.7, 2.4))
-    tables = [
-        np.array([(m.fitness, *target.by_name(m.genome).values()) for m in each.population])
-        for each in (first, last)
-    ]
-    bins = [np.histogram_bin_edges(np.concatenate(tables)[:, 0], 20)]
-    bins += [
-        (np.geomspace if g.kind == "log" else np.linspace)(g.low, g.high, 21) for g in target.genes
-    ]
-    for column, each in enumerate(axes):
-        outline = {"facecolor": "none", "edgecolor": RED, "hatch": "////", "histtype": "stepfilled"}
-        each.hist(tables[1][:, column], bins[column], color=BLUE, label=f"generation {last.index}")
-        each.hist(tables[0][:, column], bins[column], label="generation 0", **outline)
-        each.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    outline = {"facecolor": "none", "edgecolor": RED, "hatch": "////", "histtype": "stepfilled"}
+    for column, panel in enumerate(axes):
+        panel.hist(at_last[:, column], bins[column], color=BLUE, label=f"generation {last.index}")
+        panel.hist(at_first[:, column], bins[column], label="generation 0", **outline)
+        panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     axes[0].set(xlabel=label(f"Fitness: {target.score_name()}"), ylabel="Genomes")
-    for each, gene in zip(axes[1:], target.genes, strict=True):
-        _name_gene(each, target, gene)
+    for panel, gene in zip(axes[1:], target.genes, strict=True):
+        _name_gene(panel, target, gene)
     legend(figure, axes[0])
     return figure
 
@@ -40,7 +48,8 @@ def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Geno
     figure, axes = panels(len(target.genes), 4, (3.2, 3))
     genomes = np.array([[*target.by_name(each.genome).values()] for each in evaluations])
     scores = np.array([each.score for each in evaluations], float)
-    rejected, unscored = np.array([e.verdict == "rejected" for e in evaluations]), np.isnan(scores)
+    rejected = np.array([tried.verdict == "rejected" for tried in evaluations])
+    unscored = np.isnan(scores)
     for column, (each, gene) in enumerate(zip(axes, target.genes, strict=True)):
         x = genomes[:, column]
         each.plot(x[rejected], scores[rejected], "x", color=RED, markersize=4, label="rejected")
@@ -48,7 +57,7 @@ def draw_genomes(target: Target, evaluations: Sequence[Evaluation], winner: Geno
         bottom = each.get_xaxis_transform()
         each.plot(
             x[unscored],
-            np.full(unscored.sum(), 0.015),
+            np.full(unscored.sum(), _BOTTOM),
             "x",
             color=RED,
             markersize=4,

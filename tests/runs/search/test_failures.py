@@ -96,3 +96,13 @@ def test_nothing_measurable_is_explained_whatever_the_tolerance(algorithm, store
         runs.RunError, match=r"unmeasurable rejected \d+.* needs 6 birds in the sphere"
     ):
         runs.optimize(algorithm=algorithm, budget=400, set=changes, serial=True)
+
+
+def test_a_failed_page_neither_destroys_an_earlier_one_nor_lets_it_pass_for_new(store, monkeypatch):
+    page = Path(search().report).read_text()
+    monkeypatch.setattr(sections, "write_page", broken)
+    runs.resume("run", plugin=BRITTLE, serial=True)
+    assert Path("run/report.html").read_text() == page
+    runs.resume("run", plugin=BRITTLE, generations=3, serial=True)
+    assert runs.load("run").report is None
+    assert Path("run/report-1.html").read_text() == page

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
-from scipy import special
 
 from flockopt.metrics.series import take_series
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Trajectory, joined
+from flockopt.optim.summary import Rate
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
+from flockopt.runs.studies.intervals import Mean, as_fraction
 from flockopt.runs.targets.catalogue import catalogue
 from flockopt.runs.workers.pool import Pool
+
+T = TypeVar("T")
 
 
 class Experiment(NamedTuple):
@@ -38,40 +40,65 @@ class Bench:
 
 @dataclass
 class Lab:
+    """Runs the trials of one study.
+
+    Each call of `run` or `measure` takes the next seeds. A study that makes those calls in
+    another order, or lists its experiments in another order, therefore gets other numbers.
+    """
+
     pool: Pool
     seed: int
     is_quick: bool
     _runs: int = 0
 
-    def size(self, full: Any, quick: Any) -> Any:
+    def size(self, full: T, quick: T) -> T:
+        """One value for a full study, and another for `--quick`."""
         return quick if self.is_quick else full
 
     def run(self, experiments: Sequence[Experiment], trials: int) -> list[list[Any]]:
         """Each experiment's results, on seeds of its own."""
         self._runs += 1
-        places = ((self._runs, n) for n in range(len(experiments)))
-        seeds = [derive_seeds(self.seed, Stream.STUDIES, place, trials) for place in places]
+        seeds = [
+            derive_seeds(self.seed, Stream.STUDIES, (self._runs, place), trials)
+            for place in range(len(experiments))
+        ]
         return self.run_on(experiments, seeds)
 
     def run_on(
         self, experiments: Sequence[Experiment], seeds: Sequence[Sequence[int]]
     ) -> list[list[Any]]:
-        requests = [Request(cast(Genome, e), s) for e, s in zip(experiments, seeds, strict=True)]
-        return [[outcome.details for outcome in each] for each in self.pool.run(requests)]
+        """Each experiment's results, on the seeds given for it."""
+        requests = [
+            Request(cast(Genome, experiment), its_seeds)
+            for experiment, its_seeds in zip(experiments, seeds, strict=True)
+        ]
+        results = []
+        for outcomes in self.pool.run(requests):
+            results.append([outcome.details for outcome in outcomes])
+        return results
 
-    def measure(self, model: str, names: str, settings: Sequence[Values], trials: int) -> Reals:
-        """Of shape (settings, trials, measures), with NaN where there is no value."""
+    def measure(
+        self, model: str, names: Sequence[str], settings: Sequence[Values], trials: int
+    ) -> dict[str, Reals]:
+        """Each measure's values, of shape (settings, trials), with NaN where there is none."""
         experiments = [Experiment(measures, (model, names, changes)) for changes in settings]
-        return np.array(self.run(experiments, trials), np.float64)
+        return _by_measure(names, self.run(experiments, trials))
 
-    def evaluate(self, names: str, settings: Sequence[Values]) -> Reals:
+    def evaluate(self, names: Sequence[str], settings: Sequence[Values]) -> dict[str, Reals]:
         """The same for the metric model, on the very trials that `flockopt evaluate` would run."""
-        seeds = derive_seeds(self.seed, Stream.RETRIAL, (0,), self.size(400, 100))
+        seeds = derive_seeds(self.seed, Stream.RETRIAL, (0,), self.size(full=400, quick=100))
         experiments = [Experiment(measures, ("metric", names, changes)) for changes in settings]
-        return np.array(self.run_on(experiments, [seeds] * len(settings)), np.float64)
+        return _by_measure(names, self.run_on(experiments, [seeds] * len(settings)))
+
+
+def _by_measure(names: Sequence[str], results: list[list[Any]]) -> dict[str, Reals]:
+    values = np.array(results, np.float64)
+    return {name: values[..., column] for column, name in enumerate(names)}
 
 
 class Claim(NamedTuple):
+    """One published statement, beside what we find."""
+
     what: str
     published: str
     ours: str
@@ -82,45 +109,46 @@ class Claim(NamedTuple):
 
 
 class Finding(NamedTuple):
+    """What a study returns."""
+
     claims: list[Claim]
     figure: Figure
 
 
-def near(what: str, published: float, ours: float, margin: float, tolerance: float) -> Claim:
-    text = "unmeasurable" if np.isnan(ours) else f"{ours:.3f} ± {margin:.3f}"
+def near(*, what: str, published: float, ours: Mean | Rate, tolerance: float) -> Claim:
+    """The claim that our value is near the published one. Its interval has no say in that."""
+    if isinstance(ours, Rate):
+        value, text = ours.rate, as_fraction(ours)
+    else:
+        value, text = ours.value, ours.text()
     return Claim(
-        what,
-        f"{published:g}",
-        text,
-        bool(abs(ours - published) <= tolerance),
-        f"within {tolerance:g}",
+        what=what,
+        published=f"{published:g}",
+        ours=text,
+        agrees=abs(value - published) <= tolerance,
+        rule=f"within {tolerance:g}",
     )
-
-
-def mean_and_margin(values: NDArray[Any], axis: int = 1) -> tuple[Reals, Reals]:
-    """Over the trials that have a value, with half the width of Student's 95% interval."""
-    count = (~np.isnan(values)).sum(axis=axis, keepdims=True).astype(np.float64)
-    count[count < 2] = np.nan
-    mean = np.nansum(values, axis=axis, keepdims=True) / count
-    variance = np.nansum((values - mean) ** 2, axis=axis, keepdims=True) / (count - 1)
-    margin = special.stdtrit(count - 1, 0.975) * np.sqrt(variance / count)
-    return mean.squeeze(axis), margin.squeeze(axis)
 
 
 def flight(seed: int, model: str, changes: Values) -> tuple[Trajectory, Values]:
-    known = catalogue(())
-    declared = known.parameters(known.models[model])
-    values = {name: p.check(changes.get(name, p.default)) for name, p in declared.items()}
-    return joined(known.models[model].fly(values, seed)), values
+    """One flight and all its parameters, which are the model's defaults but for `changes`."""
+    built_in = catalogue(())
+    chosen = built_in.models[model]
+    values = {}
+    for name, parameter in built_in.parameters(chosen).items():
+        values[name] = parameter.check(changes.get(name, parameter.default))
+    return joined(chosen.fly(values, seed)), values
 
 
-def series(seed: int, model: str, names: str, changes: Values) -> list[Any]:
+def series(seed: int, model: str, names: Sequence[str], changes: Values) -> list[Any]:
+    """A trial that gives each named measure frame by frame."""
     flock, values = flight(seed, model, changes)
-    return list(
-        take_series([catalogue(()).measures[n] for n in names.split()], [flock], values).values()
-    )
+    wanted = [catalogue(()).measures[name] for name in names]
+    return list(take_series(wanted, [flock], values).values())
 
 
-def measures(seed: int, model: str, names: str, changes: Values) -> list[float | None]:
-    taken = zip(names.split(), series(seed, model, names, changes), strict=True)
-    return [catalogue(()).measures[name].value(rows) for name, rows in taken]
+def measures(seed: int, model: str, names: Sequence[str], changes: Values) -> list[float | None]:
+    """A trial that gives one number for each named measure."""
+    wanted = [catalogue(()).measures[name] for name in names]
+    taken = series(seed, model, names, changes)
+    return [measure.value(frames) for measure, frames in zip(wanted, taken, strict=True)]

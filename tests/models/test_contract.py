@@ -1,7 +1,9 @@
 """What must be true of every model, a user's own included."""
 
 import pickle
+from functools import cache
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
@@ -15,6 +17,7 @@ from flockopt.models.trajectory import joined
 from flockopt.optim.trials import Request
 from flockopt.runs.config.planning import plan_search
 from flockopt.runs.config.reading import Given
+from flockopt.runs.targets.target import range_of
 
 from support.commands import TESTS
 
@@ -84,9 +87,22 @@ def test_no_measure_depends_on_how_a_flight_is_cut_into_pieces(name, monkeypatch
 
 
 def test_every_corner_of_the_default_bounds_gives_an_outcome(target):
-    for end in (0, 1):
-        outcome = target.trial(Request(tuple(gene.at(end) for gene in target.genes), []), 0)
-        assert outcome.score is not None or "unmeasurable" in outcome.violations
+    """Every gene acts, no measure leaves its range, and only a broken flock lacks a score."""
+    ends = [(gene.at(0), gene.at(1)) for gene in target.genes]
+    numbers = Random(0).sample(range(2 ** len(ends)), min(2 ** len(ends), 16))
+    corners = [tuple(pair[n >> place & 1] for place, pair in enumerate(ends)) for n in numbers]
+    trial = cache(lambda corner: target.trial(Request(corner, [], detailed=True), 0))
+    for corner in corners:
+        target.model.check(target.values(corner))
+        outcome = trial(corner)
+        assert outcome.score is not None or set(outcome.violations) > {"unmeasurable"}, corner
+        for name, value in outcome.details.items():
+            low, high = range_of(target.measure(name))
+            assert value is None or low <= value <= high + 1e-12, (corner, name)
+    assert any(trial(corner).score is not None for corner in corners)
+    for n, pair in enumerate(ends):
+        edges = ([trial((*c[:n], end, *c[n + 1 :])) for end in pair] for c in corners)
+        assert any(a.details != b.details for a, b in edges), target.genes[n].name
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,10 @@
 import json
 import re
 import shutil
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
+import hypothesis
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -154,15 +155,14 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(data):
         assert re.fullmatch(r"c\.toml.*", message)
 
 
-@given(st.data())
-def test_no_value_of_a_genome_is_silently_changed(data):
-    value = data.draw(
-        st.one_of(st.floats(), st.integers(), st.text(max_size=3), st.booleans(), st.none())
-    )
+@given(st.one_of(st.floats(), st.integers(), st.text(max_size=3), st.booleans(), st.none()))
+@hypothesis.example(0.123456789012345)
+def test_no_value_of_a_genome_is_silently_changed(value):
     genome = json.loads(GENOME.read_text())
     genome["weights"]["cohesion"] = value
     Path("g.json").write_text(json.dumps(genome))
-    with suppress(runs.InputError):
+    is_usual = isinstance(value, float) and 0.001 <= value <= 1
+    with nullcontext() if is_usual else suppress(runs.InputError):
         found = find_flock(Saved("g.json"), named(()), None).genome[0]
         assert not isinstance(value, bool)
         assert found == float(value)

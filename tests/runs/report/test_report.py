@@ -15,6 +15,7 @@ def test_the_page_stands_alone_and_its_replay_pauses_and_turns(undisturbed):
     page_file = Path(undisturbed["report"])
     assert page_file.stat().st_size < 5e6
     assert len(list(page_file.with_name("figures").glob("*.png"))) == 5
+    assert page_file.read_text().count("<img") == 5
     with browser_page() as page:
         problems, fetched = [], []
         page.on("pageerror", lambda error: problems.append(error))

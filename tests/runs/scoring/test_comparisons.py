@@ -78,6 +78,7 @@ def test_a_profile_ends_where_the_score_falls_or_long_trials_violate():
     profiles = evaluate(report="r.html")["sensitivity"]
     steep, flat = profiles["steep"], profiles["flat"]
     assert 0.42 <= steep["low"] < 0.5 < steep["high"] <= 0.58
+    assert len(steep["steps"]) == 9
     for step in steep["steps"]:
         assert step["difference"]["mean"] == pytest.approx(-((step["value"] - 0.5) ** 2), abs=0.01)
     assert (flat["low"], flat["high"]) == (0.18, 0.66)

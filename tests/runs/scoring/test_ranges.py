@@ -61,6 +61,7 @@ def test_every_interval_of_a_search_and_a_sweep_stays_in_a_users_range(store):
 def test_the_declared_ranges_hold_for_real_flights(model):
     short = {"birds": 60, "observe": 1 if model in ("metric", "topological") else 120}
     found = runs.simulate(model=model, set=short).measures
+    assert None not in (found["polarisation"], found["speed"], found["nearest_neighbour"])
     for name, values in found.items():
         assert MEASURES[name].low is not None
         low, high = range_of(MEASURES[name])

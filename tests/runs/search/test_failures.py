@@ -64,7 +64,8 @@ def test_the_winner_is_saved_before_the_scan_which_resume_then_adds(store, monke
     assert runs.load("run", plugin=BRITTLE).score == whole.score
     resumed = runs.resume("run", plugin=BRITTLE, serial=True)
     assert essence(resumed) == essence(whole)
-    assert resumed.sensitivity == whole.sensitivity != {}
+    assert resumed.sensitivity == whole.sensitivity
+    assert list(resumed.sensitivity) == ["a", "b"]
     assert resumed.comparisons["start"].difference.trials == 20
 
 

@@ -40,3 +40,25 @@ def test_the_last_update_counts():
     assert before == centres[0].genome
     assert sum(last) > sum(before) + 0.01
     assert last == pytest.approx(history[-1].state["centre"], abs=1e-4)
+
+
+def on_a_slope(generations):
+    genes = [Gene(name, 0, 1, 1e-7) for name in "xy"]
+    strategy = Mirrored(Problem(genes, generations=generations, start=(0.2, 0.2)), 12, 1)
+    history = history_of(strategy, lambda genome, *_: Outcome(sum(genome)))
+    return history, strategy.finalists(history[-1])
+
+
+def test_the_centre_is_the_best_samples_mean_weighted_by_rank():
+    """For three samples, CMA-ES's weights are in proportion to ln(3.5 / rank)."""
+    (first,), (centre, _) = on_a_slope(0)
+    samples = [each.genome for each in first.evaluations if each.origin == "sample"]
+    best = np.array(sorted(samples, key=sum, reverse=True)[:3])
+    assert centre.genome == pytest.approx([0.63704, 0.28457, 0.07839] @ best, abs=1e-6)
+    assert centre.fitness == pytest.approx(best.sum() / 3)
+
+
+def test_every_fifth_centre_stays_a_finalist():
+    history, finalists = on_a_slope(12)
+    centres = [e.genome for each in history for e in each.evaluations if e.origin == "centre"]
+    assert [centres.index(member.genome) for member in finalists[1:]] == [12, 10, 5]

@@ -134,6 +134,33 @@ def test_every_trial_is_fresh_and_counted():
     assert sum(generation.trials for generation in history) == len(seeds)
 
 
+def test_the_roulettes_floor_grows_with_the_scores():
+    sizes = replace(NO_BREEDING, population=2001, roulette_floor=0.1)
+    last = generation_of(12, [500, 600, 900])
+    (generation,) = evolve(1, sizes=sizes, trial=lambda *_: Outcome(1.0), last=last)
+    picks = Counter(each.genome for each in accepted(generation, "roulette"))
+    found = [picks[member.genome] / 2000 for member in last.population]
+    assert found == pytest.approx([1 / 8, 2 / 8, 5 / 8], abs=0.03)
+
+
+def test_a_starting_genome_may_score_just_the_ceiling():
+    (first,) = evolve(1, trial=lambda *_: Outcome(PAPER.initial_max))
+    assert [each.verdict for each in first.evaluations] == ["accepted"] * 10
+
+
+def test_a_genome_that_has_violated_once_is_not_taken_on_a_luckier_try():
+    last, tries = generation_of(0, [0.5, 0.6, 0.9]), Counter()
+    best = last.best.genome
+
+    def trial(genome, seed):
+        tries[genome] += 1
+        return Outcome(0.7, ("collision",) * (genome == best and tries[genome] == 1))
+
+    (generation,) = evolve(1, sizes=NO_BREEDING, trial=trial, last=last)
+    assert tries[best] > 1
+    assert best not in {member.genome for member in generation.population}
+
+
 @pytest.mark.parametrize(
     ("index", "shares"), [(11, (0.5, 0.6, 0.9)), (12, (0.001, 0.101, 0.401))], ids=["raw", "sharp"]
 )

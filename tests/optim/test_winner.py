@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from flockopt.optim.history import Member
-from flockopt.optim.summary import estimate, paired, rate
+from flockopt.optim.summary import Range, estimate, paired, rate, summarise
 from flockopt.optim.trials import Outcome, Stream, derive_seeds
 from flockopt.optim.winner import Checks, rank_finalists
 
@@ -43,6 +43,13 @@ def test_the_lowest_wins_when_minimising():
     assert rank_finalists(members, CHECKS, ["collision"], run, sign=-1)[0].genome[0] == -0.2
 
 
+def test_a_finalist_without_a_score_comes_last():
+    members = [Member((score, 0, 0), 0) for score in (None, 0.2, 0.1)]
+    for sign, order in ((1, [0.2, 0.1, None]), (-1, [0.1, 0.2, None])):
+        ranked = rank_finalists(members, CHECKS, ["collision"], run, sign)
+        assert [each.genome[0] for each in ranked] == order
+
+
 def test_streams_lengths_and_runs_share_no_seed():
     places = [(seed, stream, (n,)) for seed in range(3) for stream in Stream for n in (0, 1)]
     seeds = [seed for place in places for seed in derive_seeds(*place, 500)]
@@ -71,3 +78,17 @@ def test_a_paired_difference_has_the_paired_t_interval():
     found = paired([*map(Outcome, ours), Outcome(None)], [*map(Outcome, theirs), Outcome(5.0)])
     expected = stats.ttest_rel(ours, theirs).confidence_interval()
     assert (found.low, found.high, found.trials, found.side) == pytest.approx((*expected, 9, 1))
+
+
+def test_a_mean_has_the_violating_trials_too_and_a_rate_the_unmeasurable():
+    outcomes = [Outcome(1.0), Outcome(2.0), Outcome(9.0, ("collision",)), Outcome(None, ("none",))]
+    found = summarise(outcomes, ["collision", "none"])
+    assert (found.trials, found.score.trials, found.score.mean) == (4, 3, 4)
+    assert [each.rate for each in found.violations.values()] == [0.25, 0.25]
+
+
+def test_a_cut_interval_keeps_its_middle_and_all_that_is_possible():
+    assert Range(0, 1).cut(-0.5, 0.5, 1.5) == (0, 1)
+    assert Range(0, 1).cut(0.9, 1.25, 1.5) == (0.9, 1.25)
+    assert Range(0, 1).cut(-0.5, -0.25, 0.1) == (-0.25, 0.1)
+    assert Range(-1, 2).of_differences == (-3, 3)

@@ -10,7 +10,7 @@ def size(vectors):
     return np.linalg.norm(vectors, axis=-1)
 
 
-def all_measures(x, v, box, ring, link, window=5, mates=7):
+def all_measures(x, v, box, ring, link, start_radius, window=5, mates=7):
     frames, birds, _ = x.shape
     u = v / size(v)[..., None]
     distances = np.array([[size(offsets_from(f, i, box)) for i in range(birds)] for f in x])
@@ -61,6 +61,6 @@ def all_measures(x, v, box, ring, link, window=5, mates=7):
     if not box:
         found["omega_m"] = np.arccos((spokes[1:] * spokes[:-1]).sum(axis=2)).mean()
         found["flock_radius"] = np.sqrt((centred**2).sum(axis=2).mean(axis=1)).mean()
-        found["stray"] = size(centred).max()
+        found["stray"] = size(centred).max() / start_radius
         found["centre_x"] = x[..., 0].mean()
     return found

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from flockopt import runs
@@ -38,17 +39,26 @@ def test_a_fit_recovers_a_known_noise_and_needs_its_files_no_longer(store):
     assert Path("r/figures/fit.png").exists()
 
 
-def test_lengths_are_converted_to_the_models():
+@pytest.mark.parametrize("measure", ["speed", "nearest_neighbour"])
+def test_lengths_are_converted_to_the_models(measure):
     runs.simulate(model="topological", set={"birds": 20}, out="f.csv")
     goals = [
         plan_search(
-            Given(None, {"match": "speed", "data.files": "f.csv", "length_unit": unit})
+            Given(None, {"match": measure, "data.files": "f.csv", "length_unit": unit})
         ).target.objective.goals[0]
         for unit in ("m", "cm")
     ]
     assert (goals[1].value, goals[1].error) == pytest.approx(
         (goals[0].value / 100, goals[0].error / 100)
     )
+
+
+def test_groups_in_the_tracks_are_those_within_the_models_reach():
+    """Vicsek's birds reach 1. The third animal is within that of the second in half the frames."""
+    x = np.array([[0, 0.5, 1.4], [0, 0.5, 1.6]] * 20)
+    tracks = np.stack([x, 0 * x + np.arange(40)[:, None]], axis=-1)
+    plan = plan_search(Given(None, {"model": "vicsek", "match": "largest_group"}, tracks=[tracks]))
+    assert plan.target.objective.goals[0].value == pytest.approx((1 + 2 / 3) / 2)
 
 
 @pytest.mark.parametrize(

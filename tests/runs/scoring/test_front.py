@@ -1,3 +1,4 @@
+from dataclasses import replace
 from types import SimpleNamespace
 
 from hypothesis import given
@@ -29,3 +30,8 @@ def test_the_point_that_stands_for_a_front_is_never_dominated(points):
     assert not beaten[leader]
     assert leader == 0 or beaten[0]
     assert points[leader][2] or not points[0][2]
+
+
+def test_a_point_that_lacks_an_objective_is_the_worst_in_it():
+    lacking = replace(point(1, 0, True), details={"b": None})
+    assert dominated_points(TARGET, [lacking, point(1, 9, True)]) == [True, False]

@@ -2,12 +2,12 @@
 
 import re
 
-from flockopt.metrics import anisotropy, flockmates, groups, motion, spacing
+from flockopt.metrics import anisotropy, confined, flockmates, groups, motion, spacing
 from flockopt.metrics.measure import Measure
 
 MEASURES: dict[str, Measure] = {
     measure.name: measure
-    for module in (anisotropy, motion, spacing, groups, flockmates)
+    for module in (anisotropy, motion, spacing, groups, flockmates, confined)
     for measure in module.MEASURES
 }
 

@@ -2,6 +2,7 @@
 
 from flockopt.models.boids.metric import METRIC
 from flockopt.models.boids.topological import TOPOLOGICAL
+from flockopt.models.drones.model import DRONES
 from flockopt.models.plane.consensus import CONSENSUS
 from flockopt.models.plane.energy import ENERGY
 from flockopt.models.plane.pigeon import PIGEON
@@ -10,5 +11,5 @@ from flockopt.models.plane.vicsek import VICSEK
 
 MODELS = {
     model.name: model
-    for model in (METRIC, TOPOLOGICAL, VICSEK, ENERGY, REYNOLDS, PIGEON, CONSENSUS)
+    for model in (METRIC, TOPOLOGICAL, VICSEK, ENERGY, REYNOLDS, PIGEON, CONSENSUS, DRONES)
 }

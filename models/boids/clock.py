@@ -24,9 +24,9 @@ def read_clock(values: Values) -> Clock:
     step_time = 1 / values["steps_per_second"]
     clock = Clock(
         step_time,
-        _count(values, "settle", step_time, "steps"),
-        _count(values, "frame_interval", step_time, "steps"),
-        _count(values, "observe", values["frame_interval"], "frames"),
+        whole_count(values, "settle", step_time, "steps"),
+        whole_count(values, "frame_interval", step_time, "steps"),
+        whole_count(values, "observe", values["frame_interval"], "frames"),
     )
     if clock.steps > MOST_STEPS:
         raise ParameterError(
@@ -52,7 +52,7 @@ def size(values: Values) -> int:
     return int(read_clock(values).frames * values["birds"])
 
 
-def _count(values: Values, name: str, unit: float, units: str) -> int:
+def whole_count(values: Values, name: str, unit: float, units: str) -> int:
     exact: float = values[name] / unit
     if abs(exact - round(exact)) > 1e-9 * exact:
         raise ParameterError(

@@ -1,0 +1,1 @@
+"""Vásárhelyi et al., "Optimized flocking of autonomous drones in confined environments"."""

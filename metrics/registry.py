@@ -10,6 +10,8 @@ MEASURES: dict[str, Measure] = {
     for module in (anisotropy, motion, spacing, groups, flockmates, confined)
     for measure in module.MEASURES
 }
+#: Those that the first release lacked, so that users may have given their names to their own.
+LATER_MEASURES = confined.MEASURES
 
 
 def built_in(name: str) -> Measure | None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.models.jit import helper
-from flockopt.models.lanes import Lanes, load, padded, reinterpret, sqrt, store, to_real
+from flockopt.models.lanes import Lanes, load, minimum, padded, reinterpret, sqrt, store, to_real
 
 Streams: TypeAlias = NDArray[np.uint32]
 
@@ -32,6 +32,16 @@ def normal(streams: Streams, first: int) -> Lanes:
     """A standard Gaussian number for each bird of the block that starts at `first`."""
     radius = sqrt(-2.0 * _log(_uniform(streams, first)))
     return radius * _sin((_uniform(streams, first) - 0.5) * math.pi)
+
+
+@helper
+def normal_pair(streams: Streams, first: int) -> tuple[Lanes, Lanes]:
+    """Two independent ones, for little more than the cost of one: a point on a random circle."""
+    radius = sqrt(-2.0 * _log(_uniform(streams, first)))
+    half_angle = _uniform(streams, first) * math.pi
+    sine = _sin(minimum(half_angle, math.pi - half_angle))
+    cosine = _sin(math.pi / 2 - half_angle)
+    return radius * (cosine * cosine - sine * sine), radius * (2.0 * sine * cosine)
 
 
 @helper

@@ -13,3 +13,5 @@ MODELS = {
     model.name: model
     for model in (METRIC, TOPOLOGICAL, VICSEK, ENERGY, REYNOLDS, PIGEON, CONSENSUS, DRONES)
 }
+#: Those that the first release lacked, so that users may have given their names to their own.
+LATER_MODELS = (DRONES,)

@@ -30,7 +30,7 @@ from flockopt.models.drones.vectors import (
     with_length,
 )
 from flockopt.models.jit import helper
-from flockopt.models.lanes import Lanes, count_from, maximum, repeat, where
+from flockopt.models.lanes import Lanes, count_from, load, maximum, repeat, store, where
 from flockopt.models.parameters import Values
 from flockopt.models.vectors import Rows
 
@@ -68,44 +68,60 @@ def read_control(values: Values) -> Control:
 
 
 @helper
-def command(rows: Rows, first: int, drones: int, control: Control) -> None:
-    """For the block of drones that starts at `first`. Each sums the others in number order."""
-    true_position = load_vector(rows, POSITION, first)
-    true_velocity = load_vector(rows, VELOCITY, first)
-    position = plus(true_position, load_vector(rows, OWN_ERROR, first))
-    velocity = plus(true_velocity, load_vector(rows, OWN_ERROR + TO_VELOCITY, first))
+def command(rows: Rows, first: int, distances: Rows, control: Control) -> None:
+    """For the block of drones that starts at `first`. Each sums the others in number order.
+
+    `distances`, of shape (drones, WIDTH), is room to work in. Three short loops over the others
+    are quicker than a long one, in which each square root would wait for the one before.
+    """
+    position = plus(load_vector(rows, POSITION, first), load_vector(rows, OWN_ERROR, first))
+    velocity_error = load_vector(rows, OWN_ERROR + TO_VELOCITY, first)
+    velocity = plus(load_vector(rows, VELOCITY, first), velocity_error)
+    _listen(rows, first, position, distances, control)
 
     total = with_length(control.v_flock, velocity)  # Self-propulsion.
+    total = plus(total, _repulsion(rows, position, distances, control))
+    total = plus(total, _friction(rows, velocity, distances, control))
     total = plus(total, _wall(position[0], (repeat(1.0), repeat(0.0)), velocity, control))
     total = plus(total, _wall(position[1], (repeat(0.0), repeat(1.0)), velocity, control))
-    for other in range(drones):
-        true_offset = minus(true_position, repeat_vector(rows, POSITION, other))
-        is_in_range = squared_length(true_offset) < control.radio_range_squared
-        is_heard = is_in_range & (count_from(first) != other)
-
-        away = minus(position, repeat_vector(rows, HEARD_POSITION, other))
-        distance = length(away)
-        difference = minus(repeat_vector(rows, HEARD_VELOCITY, other), velocity)
-        pull = plus(_repulsion(away, distance, control), _friction(difference, distance, control))
-        total = plus(total, (where(is_heard, pull[0], 0.0), where(is_heard, pull[1], 0.0)))
-
     # As the authors' program does. If the sum were only capped, the flock would be slow.
     store_vector(rows, COMMAND, first, with_length(control.v_flock, total))
 
 
 @helper
-def _repulsion(away: Vector, distance: Lanes, control: Control) -> Vector:
-    """Half a spring."""
-    strength = control.p_rep * maximum(control.r_rep - distance, 0.0)
-    return times(where(distance != 0.0, strength / distance, 0.0), away)
+def _listen(rows: Rows, first: int, position: Vector, distances: Rows, control: Control) -> None:
+    """How far each other drone seems to be: infinitely, and so to no effect, if it is not heard."""
+    true_position = load_vector(rows, POSITION, first)
+    for other in range(len(distances)):
+        true_offset = minus(true_position, repeat_vector(rows, POSITION, other))
+        is_in_range = squared_length(true_offset) < control.radio_range_squared
+        is_heard = is_in_range & (count_from(first) != other)
+        distance = length(minus(position, repeat_vector(rows, HEARD_POSITION, other)))
+        store(distances, other, 0, where(is_heard, distance, np.inf))
 
 
 @helper
-def _friction(difference: Vector, distance: Lanes, control: Control) -> Vector:
+def _repulsion(rows: Rows, position: Vector, distances: Rows, control: Control) -> Vector:
+    """Half a spring to each neighbour."""
+    total = repeat(0.0), repeat(0.0)
+    for other in range(len(distances)):
+        distance = load(distances, other, 0)
+        away = minus(position, repeat_vector(rows, HEARD_POSITION, other))
+        compression = maximum(control.r_rep - distance, 0.0)
+        total = plus(total, times(where(distance != 0.0, compression / distance, 0.0), away))
+    return times(control.p_rep, total)
+
+
+@helper
+def _friction(rows: Rows, velocity: Vector, distances: Rows, control: Control) -> Vector:
     """Alignment: two velocities may differ by as much as there is room to brake away."""
-    can_brake = braking_speed(distance - control.friction_start, control.friction_curve)
-    allowed = maximum(can_brake, control.v_frict)
-    return times(control.c_frict, _excess(difference, allowed))
+    total = repeat(0.0), repeat(0.0)
+    for other in range(len(distances)):
+        room = load(distances, other, 0) - control.friction_start
+        allowed = maximum(braking_speed(room, control.friction_curve), control.v_frict)
+        difference = minus(repeat_vector(rows, HEARD_VELOCITY, other), velocity)
+        total = plus(total, _excess(difference, allowed))
+    return times(control.c_frict, total)
 
 
 @helper

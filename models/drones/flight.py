@@ -31,6 +31,7 @@ class _Fleet(NamedTuple):
     rows: Rows
     #: The states of the latest refreshes, from the present to the one that is being heard.
     history: Rows
+    distances: Rows
     streams: Streams
     control: Control
     realism: Realism
@@ -66,6 +67,7 @@ def _launch(values: Values, seed: int) -> _Fleet:
         drones=drones,
         rows=rows,
         history=np.tile(state, (timetable.delay + 1, 1)),
+        distances=np.empty((drones, WIDTH), np.float32),
         streams=new_streams(random, drones),
         control=read_control(values),
         realism=read_realism(values),
@@ -98,7 +100,7 @@ def _fly_to_next_refresh(fleet: _Fleet, refresh: int) -> None:
         drift_errors(rows, first, fleet.streams, fleet.realism)
         broadcast(rows, first, fleet.history, refresh)
     for first in range(0, drones, WIDTH):
-        command(rows, first, drones, fleet.control)
+        command(rows, first, fleet.distances, fleet.control)
     for _ in range(fleet.steps_per_refresh):
         for first in range(0, drones, WIDTH):
             step(rows, first, fleet.streams, fleet.realism)

@@ -19,7 +19,7 @@ from flockopt.models.drones.rows import (
 from flockopt.models.drones.vectors import length, load_vector, minus, plus, store_vector, times
 from flockopt.models.jit import helper
 from flockopt.models.lanes import load, store, where
-from flockopt.models.normal import Streams, normal
+from flockopt.models.normal import Streams, normal_pair
 from flockopt.models.parameters import Values
 from flockopt.models.vectors import Rows
 
@@ -58,15 +58,17 @@ def read_realism(values: Values) -> Realism:
 @helper
 def drift_errors(rows: Rows, first: int, streams: Streams, realism: Realism) -> None:
     """One refresh of both sensor errors, for the block of drones that starts at `first`."""
-    for row in (OWN_ERROR, OWN_ERROR + 1, HEARD_ERROR, HEARD_ERROR + 1):
-        position_error = load(rows, row, first)
-        velocity_error = load(rows, row + TO_VELOCITY, first)
-        restoring = _ERROR_DAMPING * velocity_error + realism.error_stiffness * position_error
-        velocity_error += realism.error_kick * normal(streams, first)
-        velocity_error -= realism.refresh_interval * restoring
-        position_error += realism.refresh_interval * velocity_error
-        store(rows, row, first, position_error)
-        store(rows, row + TO_VELOCITY, first, velocity_error)
+    for row in (OWN_ERROR, HEARD_ERROR):
+        position_error = load_vector(rows, row, first)
+        velocity_error = load_vector(rows, row + TO_VELOCITY, first)
+        damping = times(_ERROR_DAMPING, velocity_error)
+        spring = times(realism.error_stiffness, position_error)
+        kick = times(realism.error_kick, normal_pair(streams, first))
+        change = minus(kick, times(realism.refresh_interval, plus(damping, spring)))
+        velocity_error = plus(velocity_error, change)
+        position_error = plus(position_error, times(realism.refresh_interval, velocity_error))
+        store_vector(rows, row, first, position_error)
+        store_vector(rows, row + TO_VELOCITY, first, velocity_error)
 
 
 @helper
@@ -94,9 +96,8 @@ def step(rows: Rows, first: int, streams: Streams, realism: Realism) -> None:
     possible_share = where(realism.max_acceleration < size, realism.max_acceleration / size, 1.0)
     velocity = plus(velocity, times(realism.step_time * possible_share, wanted))
 
-    gust_x = realism.gust * normal(streams, first)
-    gust_y = realism.gust * normal(streams, first)
-    store_vector(rows, VELOCITY, first, plus(velocity, (gust_x, gust_y)))
+    gust = times(realism.gust, normal_pair(streams, first))
+    store_vector(rows, VELOCITY, first, plus(velocity, gust))
 
 
 @helper

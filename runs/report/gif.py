@@ -30,6 +30,9 @@ def _frame(scene: Scene, frame: int) -> Image.Image:
     size = half * min(0.04, max(0.012, 0.4 / birds**0.5))
     image = Image.new("L", (int(2 * half), int(2 * half)), 255)
     draw = ImageDraw.Draw(image)
+    if scene.walls:
+        near, far = half * (1 - scene.walls), half * (1 + scene.walls)
+        draw.rectangle([near, near, far, far], outline=0, width=_FINER)
     for bird in np.argsort(places[:, 2]):
         (x, y), (dx, dy) = half * (1 + places[bird, :2]), size * headings[bird, :2]
         wing_x, wing_y = 0.45 * size / (np.hypot(dx, dy) or 1) * np.array([-dy, dx])

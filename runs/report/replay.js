@@ -51,6 +51,11 @@ function draw() {
     ...vector(headings, 127, bird, blend),
   ]).sort((a, b) => a[2] - b[2]);
   pen.clearRect(0, 0, 2 * half, 2 * half);
+  if (scene.walls) {
+    const [corner, side] = [half * (1 - scene.walls), 2 * half * scene.walls];
+    pen.lineWidth = 3;
+    pen.strokeRect(corner, corner, side, side);
+  }
   for (const [right, down, near, dx, dy] of flock) {
     const [x, y] = [half * (1 + right), half * (1 + down)];
     const wing = (0.45 * size) / (Math.hypot(dx, dy) || 1);

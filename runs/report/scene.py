@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from flockopt.metrics.arrays import divide
+from flockopt.models.arena import Arena
 from flockopt.models.trajectory import Reals, Trajectory
 
 # These keep a page to a few megabytes, and its replay smooth.
@@ -15,6 +16,8 @@ _MOST_FRAMES, _MOST_BIRDS, _MOST_POSITIONS = 240, 2500, 200_000
 _LONGEST_STRIDE = 4
 # Positions are packed as 16-bit integers, which then reach this many half-widths from the middle.
 _REACH = 8
+# The view of an arena, in its sides: room for the labels, and more for a flock that overshoots.
+_NARROWEST_VIEW, _WIDEST_VIEW = 1.25, 3.0
 
 
 class Scene(NamedTuple):
@@ -31,6 +34,8 @@ class Scene(NamedTuple):
     caption: str
     #: The caption's sentences on what is left out.
     omissions: list[str]
+    #: How far from the middle of the view the walls of a square arena are.
+    walls: float | None = None
 
     def packed(self) -> dict[str, Any]:
         def text(array: Reals, scale: float, kind: str) -> str:
@@ -63,7 +68,13 @@ def stage(flock: Trajectory) -> Scene:
     if len(flock.times) > most * stride:
         omissions.append("The flight goes on after this replay.")
     caption = "".join(f"{each} " for each in omissions)
-    if space.box:
+    walls = None
+    if isinstance(space, Arena):
+        extent = 2 * float(np.abs(positions).max()) / space.side
+        view = min(max(extent, _NARROWEST_VIEW), _WIDEST_VIEW)
+        middle, half, walls = np.zeros(space.dimensions), view * space.side / 2, 1 / view
+        caption += "The square is the arena. Its walls are virtual, and can be overshot."
+    elif space.box:
         middle, half = np.full(space.dimensions, space.box / 2), space.box / 2
         caption += "The box is periodic."
     else:
@@ -93,4 +104,5 @@ def stage(flock: Trajectory) -> Scene:
         f"{length:g} {space.length_unit}".strip(),
         caption,
         omissions,
+        walls,
     )

@@ -1,18 +1,21 @@
 """The models and measures that can be named: the built-in ones, and those of some plugins."""
 
+import logging
 import math
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
 from flockopt.metrics.measure import Measure
-from flockopt.metrics.registry import MEASURES, built_in
+from flockopt.metrics.registry import LATER_MEASURES, MEASURES, built_in
 from flockopt.models.model import Model
 from flockopt.models.parameters import Parameter, ParameterError
-from flockopt.models.registry import MODELS
+from flockopt.models.registry import LATER_MODELS, MODELS
 from flockopt.runs.errors import InputError
 from flockopt.runs.targets.plugins import Plugin
-from flockopt.runs.targets.source_plugins import from_entry_point
+from flockopt.runs.targets.source_plugins import from_entry_point, installed_names
+
+log = logging.getLogger(__name__)
 
 #: Names become keys in files, columns and MLflow metrics.
 NAME = re.compile("[a-z][a-z0-9_]{0,59}")
@@ -41,16 +44,25 @@ class Catalogue:
     def with_installed(self, names: Iterable[str]) -> "Catalogue":
         """Add the entry points of those names that are not known yet."""
         known = self
-        for name in names:
-            is_known = name in known.models or known.measure(name)
-            if not is_known and (plugin := from_entry_point(name)):
+        open_names = [name for name in names if self._is_open(name)]
+        installed = installed_names() if open_names else []
+        for name in open_names:
+            is_wanted = name in installed and known._is_open(name)
+            if is_wanted and (plugin := from_entry_point(name)) and plugin not in known.plugins:
                 known = catalogue((*known.plugins, plugin))
         return known
+
+    def _is_open(self, name: str) -> bool:
+        taken = self.models.get(name) or self.measure(name)
+        return taken is None or _gives_way(taken)
 
     def _add(self, new: Model | Measure, plugin: Plugin) -> None:
         taken = self.models.get(new.name) if isinstance(new, Model) else self.measure(new.name)
         if taken is new:  # The plugin only imported it.
             return
+        if _gives_way(taken):
+            log.warning("The plugin's %s is used, not the built-in one of that name.", new.name)
+            taken = None
         problem = f"the name {new.name} is taken. Choose another" if taken else _problem(new)
         if problem:
             raise InputError(f"In the plugin {plugin.name}, {problem}.")
@@ -64,6 +76,11 @@ class Catalogue:
 @lru_cache(maxsize=32)
 def catalogue(plugins: tuple[Plugin, ...]) -> Catalogue:
     return Catalogue(plugins)
+
+
+def _gives_way(taken: Model | Measure | None) -> bool:
+    """A plugin that once worked keeps its name when a later release builds in the same one."""
+    return any(taken is later for later in (*LATER_MODELS, *LATER_MEASURES))
 
 
 def _problem(new: Model | Measure) -> str | None:

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from flockopt.models.arena import Arena
 from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.errors import InputError, brief
 from flockopt.runs.system.atomic import replacing
@@ -22,9 +23,18 @@ def write_npz(path: Path, flock: Trajectory, about: Mapping[str, Any]) -> None:
         for name in ("times", "positions", "velocities", "closest")
         if (array := getattr(flock, name)) is not None
     }
-    text = json.dumps({**header, "space": asdict(flock.space), **about})
+    text = json.dumps({**header, **_described(flock.space), **about})
     with replacing(path) as partial, partial.open("wb") as file:
         np.savez_compressed(file, about=np.array(text), **arrays)
+
+
+def _described(space: Space) -> dict[str, Any]:
+    """What an arena adds has a key of its own, which a flockopt without arenas passes over."""
+    if not isinstance(space, Arena):
+        return {"space": asdict(space)}
+    added = asdict(space)
+    plain = {field.name: added.pop(field.name) for field in fields(Space)}
+    return {"space": plain, "arena": added}
 
 
 def write_long_table(path: Path, flock: Trajectory) -> None:
@@ -54,7 +64,8 @@ def own_trajectory(arrays: Mapping[str, Any], path: Path) -> Trajectory | None:
             times = arrays["times"].astype(float)
             positions = arrays["positions"].astype(float)
             velocities = arrays["velocities"].astype(float)
-            space = Space(**about["space"])
+            kind = Arena if "arena" in about else Space
+            space = kind(**about["space"], **about.get("arena", {}))
             shape = len(times), positions.shape[1], space.dimensions
             if not positions.shape == velocities.shape == shape:
                 raise ValueError("its arrays differ in shape")

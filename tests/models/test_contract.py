@@ -9,6 +9,7 @@ from scipy import stats
 
 from flockopt import runs
 from flockopt.models.boids import flight as boids_flight
+from flockopt.models.drones import flight as drones_flight
 from flockopt.models.plane import flight as plane_flight
 from flockopt.models.registry import MODELS
 from flockopt.models.trajectory import joined
@@ -27,6 +28,7 @@ SHORT = {
     "reynolds": {"birds": 30, "settle": 10, "observe": 30, "height": 640},
     "pigeon": {"birds": 30, "observe": 30, "neighbours": 20},
     "consensus": {"birds": 30, "settle": 10, "observe": 120},
+    "drones": {"birds": 30, "settle": 1.0, "observe": 6.0, "arena": 140},
     "predator": {"birds": 10, "observe": 12},
 }
 
@@ -76,7 +78,7 @@ def test_a_declared_size_is_the_flights(target):
 def test_no_measure_depends_on_how_a_flight_is_cut_into_pieces(name, monkeypatch):
     config, changes = config_of(name)
     whole = runs.simulate(config, model=changes.pop("model", None), set=changes)
-    for module in (boids_flight, plane_flight):
+    for module in (boids_flight, drones_flight, plane_flight):
         monkeypatch.setattr(module, "PIECE", 3 * 30)
     cut = runs.simulate(config, model=whole["model"], set=changes)
     assert cut == whole

@@ -59,3 +59,16 @@ def test_simulate_writes_a_gif_and_a_page_that_stays_small():
     assert 1e6 < Path("f.html").stat().st_size < 5e6
     runs.simulate(set={"birds": 10, "observe": 0.2}, out="tiny.html")
     assert "Structure" in Path("tiny.html").read_text()
+
+
+def test_a_replay_shows_the_arenas_walls():
+    """The view is a quarter wider than the arena, so a wall is a tenth of the way in."""
+    options = {"model": "drones", "set": {"birds": 2, "observe": 0.4}, "measure": ["speed"]}
+    runs.simulate(out="f.gif", **options)
+    with Image.open("f.gif") as gif:
+        assert [gif.convert("L").getpixel((x, 200)) < 128 for x in (36, 40, 44)] == [0, 1, 0]
+    runs.simulate(out="f.html", **options)
+    with browser_page() as page:
+        page.goto(Path("f.html").resolve().as_uri())
+        ink = page.evaluate("[76, 84, 92].map(x => pen.getImageData(x, 420, 1, 1).data[3])")
+    assert ink == [0, 255, 0]

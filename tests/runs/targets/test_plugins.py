@@ -71,3 +71,21 @@ def test_a_measure_without_a_value_makes_a_trial_unmeasurable():
     options = {"plugin": ["mine.py"], "set": {"maximise": "mine"}, "trials": 1, "serial": True}
     result = runs.evaluate(model="vicsek", **options)
     assert (result["score"], result["violations"]["unmeasurable"]["rate"]) == (None, 1)
+
+
+@pytest.mark.parametrize("is_installed", [False, True])
+def test_a_plugin_keeps_a_name_that_was_built_in_later(is_installed, monkeypatch, caplog):
+    source = EXAMPLE.read_text().replace('name="predator"', 'name="drones"')
+    source += MEASURE.format(7).replace('"mine"', '"drone_fitness"')
+    Path("older_drones.py").write_text(source)
+    if is_installed:
+        Path("older-1.dist-info").mkdir()
+        Path("older-1.dist-info/METADATA").write_text("Name: older\nVersion: 1\n")
+        entry = "[flockopt.plugins]\ndrones = older_drones:PREDATOR\n"
+        Path("older-1.dist-info/entry_points.txt").write_text(entry)
+        monkeypatch.syspath_prepend(Path.cwd())
+    plugin = [] if is_installed else ["older_drones.py"]
+    flown = runs.simulate(model="drones", plugin=plugin, measure=["drone_fitness"])
+    assert "fear" in flown.parameters
+    assert flown.measures == {"drone_fitness": 7}
+    assert "not the built-in one" in caplog.text

@@ -23,19 +23,19 @@ _CONTROL = (
     Parameter("p_shill", 3.55, "Gain of a wall's braking curve", "1/s", 1e-3, 1e3),
     Parameter("a_shill", 3.02, "Acceleration of a wall's braking curve", "m/s²", 1e-3, 1e3),
 )
-# Ours, for 4 to 6 m/s. They hold the paper's optima for both speeds.
+# Ours, for 4 to 6 m/s. The paper's optima for both speeds lie on these grids.
 _GENES = {
-    "r_rep": {"low": 5.0, "high": 60.0},
-    "p_rep": {"low": 0.01, "high": 1.0},
-    "r_frict": {"low": 0.0, "high": 100.0},
-    "c_frict": {"low": 0.01, "high": 0.5},
-    "v_frict": {"low": 0.0, "high": 3.0},
-    "p_frict": {"low": 0.1, "high": 10.0},
-    "a_frict": {"low": 0.1, "high": 10.0},
-    "r_shill": {"low": -10.0, "high": 10.0},
-    "v_shill": {"low": 1.0, "high": 25.0},
-    "p_shill": {"low": 0.1, "high": 10.0},
-    "a_shill": {"low": 0.1, "high": 10.0},
+    "r_rep": {"low": 5.0, "high": 60.0, "step": 0.1},
+    "p_rep": {"low": 0.01, "high": 1.0, "step": 0.001},
+    "r_frict": {"low": 0.0, "high": 100.0, "step": 0.1},
+    "c_frict": {"low": 0.01, "high": 0.5, "step": 0.001},
+    "v_frict": {"low": 0.0, "high": 3.0, "step": 0.01},
+    "p_frict": {"low": 0.1, "high": 10.0, "step": 0.01},
+    "a_frict": {"low": 0.1, "high": 10.0, "step": 0.01},
+    "r_shill": {"low": -10.0, "high": 10.0, "step": 0.1},
+    "v_shill": {"low": 1.0, "high": 25.0, "step": 0.1},
+    "p_shill": {"low": 0.1, "high": 10.0, "step": 0.01},
+    "a_shill": {"low": 0.1, "high": 10.0, "step": 0.01},
 }
 _TASK = (
     Parameter("v_flock", 4.0, "Speed that the drones should keep", "m/s", 0.1, 100),

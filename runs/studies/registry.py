@@ -9,6 +9,7 @@ from flockopt.runs.studies import (
     makiguchi_borders,
     makiguchi_structure,
     makiguchi_weights,
+    vasarhelyi,
 )
 from flockopt.runs.studies.lab import Finding, Lab
 
@@ -30,4 +31,5 @@ STUDIES: dict[str, Callable[[Lab], Finding]] = {
     "brown-phases": brown.phases,
     "brown-order": brown.order,
     "brown-emergence": brown.emergence,
+    "vasarhelyi-optima": vasarhelyi.optima,
 }

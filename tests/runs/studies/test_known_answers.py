@@ -335,3 +335,22 @@ def test_shares_of_the_grid_have_binomial_intervals():
         (f"{share(48, 72)} and {share(0, 72)}", True),
         (f"{share(0, 144)} and {share(48, 144)}", False),
     ]
+
+
+def test_the_drones_agree_within_the_published_spread():
+    def made_up(trial, model, names, changes):
+        if changes:
+            return [0.87, 0, 0, 0]
+        return [0.72 + 0.1 * swing(trial), 0.88, 3.75, 1e-7 * (trial < 30)]
+
+    some = stats.binomtest(30, 100).proportion_ci(method="exact")
+    assert said(study("vasarhelyi-optima", made_up)) == [
+        ("0.720 ± 0.020", True),
+        ("0.101", True),
+        (f"30% ({some.low:.0%} to {some.high:.0%})", None),
+        ("0.870 ± 0.000", False),
+        ("0.000", False),
+        (f"0% (0% to {upper_end_for_none_of(100):.0%})", None),
+        ("0.880 ± 0.000", False),
+        ("3.750 ± 0.000", True),
+    ]

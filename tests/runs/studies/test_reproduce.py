@@ -33,6 +33,7 @@ SAMPLES = {
     "brown-phases": (100, [0] * 4),
     "brown-order": (20, [0.02, 0.02, 5]),
     "brown-emergence": (1, [0, 0, 10, 18, 10]),
+    "vasarhelyi-optima": (10, [0.08, 0.06, 40, 0.05, 0.05, 40, 0.015, 0.1]),
 }
 # Verdicts so close that fewer trials may turn them.
 CLOSE = {
@@ -41,6 +42,8 @@ CLOSE = {
     "β, fitted with it",
     "β, from logarithms with η_c = 4.3",
     "Emergent in less and in more room, specular",
+    "Its standard deviation at 4 m/s",
+    "Its standard deviation at 6 m/s",
 }
 
 

@@ -2,14 +2,16 @@
 
 import re
 
-from flockopt.metrics import anisotropy, flockmates, groups, motion, spacing
+from flockopt.metrics import anisotropy, confined, flockmates, groups, motion, spacing
 from flockopt.metrics.measure import Measure
 
 MEASURES: dict[str, Measure] = {
     measure.name: measure
-    for module in (anisotropy, motion, spacing, groups, flockmates)
+    for module in (anisotropy, motion, spacing, groups, flockmates, confined)
     for measure in module.MEASURES
 }
+#: Those that the first release lacked, so that users may have given their names to their own.
+LATER_MEASURES = confined.MEASURES
 
 
 def built_in(name: str) -> Measure | None:

@@ -204,7 +204,7 @@ def measure(as_json: bool, **arguments: Any) -> None:
 def reproduce(as_json: bool, **arguments: Any) -> None:
     """Recompute published results, beside their published values.
 
-    NAME is makiguchi, dore, dieck-kattas or brown, or one result such as makiguchi-fig3.
+    NAME is makiguchi, dore, dieck-kattas, brown or vasarhelyi; or one, such as makiguchi-fig3.
     """
     _show(runs.reproduce(**arguments), as_json)
 

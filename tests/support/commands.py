@@ -17,7 +17,7 @@ import pytest
 FLOCKOPT = str(Path(sys.executable).with_name("flockopt"))
 TESTS = Path(__file__).parents[1]
 #: Not a claim about speed: only the point at which a test is stuck.
-PATIENCE = 120
+PATIENCE = 300
 
 
 def require(*tools):

@@ -1,57 +1,58 @@
-"""`race` with 1,000 trials and one part taken away, judged as in contest.py. It takes models."""
+"""`race` with 1,000 trials and one part taken away, judged as in contest.py. It takes courses."""
 
 import sys
-from dataclasses import replace
+from contextlib import nullcontext
 from itertools import product
 from multiprocessing import Pool
 from unittest.mock import patch
 
-from flockopt.optim.heat import Heat
-from flockopt.optim.race import Plan, Race
-from flockopt.runs.config.planning import plan_search
-from flockopt.runs.config.reading import Given
-from flockopt.runs.targets.problem import build_problem
+from flockopt.optim import forecast, guide, race_plan
+from flockopt.optim.race import Race
 
-from judging import cell, finalists_of, judge, runner
-from support import UNSEEN_SEEDS
+from courses import TUNING_SEEDS, course
+from judging import cell, finalists_of, judge
 
-PLANS = {"survey": Plan(survey=0), "second run": Plan(runs=1), "endurance trials": Plan(enduring=0)}
-PARTS = ("nothing", *PLANS, "logarithms", "common seeds", "racing")
+COURSES = ("f15/3", "f18/12", "f21/2c", "f14/4c")
+SEEDS = range(2 * len(TUNING_SEEDS))
+BUDGET = 1000
 
-
-def contest(entry):
-    part, model, seed = entry
-    settings, _, target = plan_search(
-        Given(flags={"model": model, "algorithm": "race", "seed": seed})
-    )
-    problem, run, race = build_problem(settings, target), runner(target), Heat.race
-    problem = replace(problem, weights=()) if part == "logarithms" else problem
-
-    def on_own_seeds(wave):
-        return run([r._replace(seeds=[hash((r.genome, s)) % 2**53 for s in r.seeds]) for r in wave])
-
-    def evenly(heat, entrants, totals, *_):
-        """About the same trials, shared equally."""
-        return race(heat, entrants, [round(1.5 * totals[0] + 0.4)], 1)
-
-    with patch.object(Heat, "race", evenly if part == "racing" else race):
-        strategy = Race(problem, PLANS.get(part, Plan()))
-        genomes = finalists_of(strategy, on_own_seeds if part == "common seeds" else run)
-    return judge(target, genomes, seed, run)
+# What each part's absence does to the constants. Margins are hidden from the outcomes instead.
+WITHOUT = {
+    "nothing": nullcontext,
+    "margins": nullcontext,
+    "the survey": lambda: patch.object(race_plan, "_SURVEY_SHARE", 0),
+    "further descents": lambda: patch.object(race_plan, "_GIVEN_UP_AT", ()),
+    "endurance trials": lambda: patch.object(race_plan, "_ENDURANCE_SHARE", 0),
+    "early daring": lambda: patch.object(race_plan, "_FIRST_RISK", 0),
+    "the falling limit on the step": lambda: patch.object(race_plan, "_WIDEST_LAST_STEP", 0.22),
+    "the forecast of merit": lambda: patch.object(guide, "_TRUSTED_FORESIGHT", 1),
+    "the test of that forecast": lambda: patch.object(guide, "_TRUSTED_FORESIGHT", -1),
+    "means under noise": lambda: patch.object(forecast, "_CLEAR_FORESIGHT", -1),
+}
 
 
-def main(models):
-    print(
-        f"| Without | {' | '.join(f'`{model}`' for model in models)} |\n|---|{'---|' * len(models)}"
-    )
+def contest(part, name, seed):
+    chosen = course(name)
+
+    def without_margins(wave):
+        return [[each._replace(margins=()) for each in trials] for trials in chosen.run(wave)]
+
+    with WITHOUT[part]():
+        strategy = Race(chosen.posed(seed, BUDGET), population=8, trials=1)
+        genomes = finalists_of(strategy, without_margins if part == "margins" else chosen.run)
+    return judge(chosen, genomes, seed, wary=True)
+
+
+def main(names):
+    print(f"| Without | {' | '.join(names)} |\n|---|{'---|' * len(names)}")
     found = {}
     with Pool() as pool:
-        for part in PARTS:
-            for model in models:
-                found[part, model] = pool.map(contest, product([part], [model], UNSEEN_SEEDS), 1)
-            cells = (cell(found[part, model], found["nothing", model]) for model in models)
+        for part in WITHOUT:
+            for name in names:
+                found[part, name] = pool.starmap(contest, product([part], [name], SEEDS), 1)
+            cells = (cell(found[part, name], found["nothing", name]) for name in names)
             print(f"| {part} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["metric"])
+    main(sys.argv[1:] or COURSES)

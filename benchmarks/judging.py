@@ -1,23 +1,16 @@
 """One way of choosing, scoring and comparing winners, whatever found them."""
 
-from functools import cache
-
 import numpy as np
 from scipy import stats
 
 from flockopt.optim.history import Member
 from flockopt.optim.strategy import InfeasibleError
 from flockopt.optim.summary import summarise
-from flockopt.optim.trials import Request, Stream
+from flockopt.optim.trials import Stream
 from flockopt.optim.winner import Checks, rank_finalists
+from flockopt.runs.settings.search import WinnerSettings
 
-FINALISTS, CHOICE, REPORT, ENDURANCE = 5, 40, 200, 60
-
-
-def runner(target):
-    """It remembers its trials, since a small budget's are often the first of a larger one's."""
-    trial = cache(lambda genome, length, seed: target.trial(Request(genome, [], length), seed))
-    return lambda wave: [[trial(r.genome, r.length, seed) for seed in r.seeds] for r in wave]
+DEFAULTS = WinnerSettings()
 
 
 def finalists_of(strategy, run):
@@ -29,20 +22,35 @@ def finalists_of(strategy, run):
     return [member.genome for member in strategy.finalists(strategy.last)]
 
 
-def judge(target, genomes, seed, run):
-    """Choose a winner as flockopt does, on fewer trials, and score it on unseen ones."""
+def checks(seed, stream, trials, endurance_trials):
+    length, tolerance = DEFAULTS.endurance_length, DEFAULTS.tolerance
+    return Checks(seed, stream, trials, endurance_trials, length, tolerance)
+
+
+def judge(course, genomes, seed, wary):
+    """Choose a winner and score it on unseen trials, just as `flockopt optimize` does."""
     if not genomes:
         return {"genome": None, "score": None, "holds": False}
-    members = [Member(genome, 0) for genome in dict.fromkeys(genomes)][:FINALISTS]
-    choice = Checks(seed, Stream.CHOICE, CHOICE, CHOICE, 4, 0.05)
-    winner = rank_finalists(members, choice, target.violations, run)[0].genome
-    report = Checks(seed, Stream.REPORT, REPORT, ENDURANCE, 4, 0.05)
+    members = [Member(genome, 0) for genome in dict.fromkeys(genomes)][: DEFAULTS.finalists]
+    # With no constraint, endurance trials could fail only by being unmeasurable. One will do.
+    is_constrained = course.problem.is_constrained
+    winner = members[0].genome
+    if len(members) > 1:
+        trials = DEFAULTS.choice_trials
+        choice = checks(seed, Stream.CHOICE, trials, trials if is_constrained else 1)
+        winner = rank_finalists(members, choice, course.violations, course.run, 1, wary)[0].genome
+    return score(course, winner, seed)
+
+
+def score(course, genome, seed):
+    endurance_trials = DEFAULTS.endurance_trials if course.problem.is_constrained else 1
+    report = checks(seed, Stream.REPORT, DEFAULTS.report_trials, endurance_trials)
     usual, long = (
-        summarise(trials, target.violations)
-        for trials in run([report.usual(winner), report.endurance(winner)])
+        summarise(trials, course.violations)
+        for trials in course.run([report.usual(genome), report.endurance(genome)])
     )
-    holds = report.passes(usual) and report.passes(long)
-    return {"genome": winner, "score": usual.score and usual.score.mean, "holds": holds}
+    mean = course.truth(genome) if course.truth else usual.score and usual.score.mean
+    return {"genome": genome, "score": mean, "holds": report.passes(usual) and report.passes(long)}
 
 
 def counted(winners):
@@ -50,19 +58,20 @@ def counted(winners):
     return np.array([each["score"] if each["holds"] else -1 for each in winners])
 
 
-def cell(winners, races):
-    """Median, quartiles and failures; and a mark where Wilcoxon's test tells it from race."""
+def median(winners):
     scores = counted(winners)
-    low, middle, high = np.percentile(scores, [25, 50, 75])
-    ranks = np.percentile(scores, [25, 50, 75], method="lower")
-    low, middle, high = (
-        "fails" if rank < 0 else f"{x:.3f}"
-        for x, rank in zip((low, middle, high), ranks, strict=True)
-    )
-    failures = f", {n} failed" if (n := (scores < 0).sum()) else ""
-    leads = scores - counted(races)
-    sides = {" ▲": "greater", " ▼": "less"} if leads.any() else {}
-    marks = (
-        m for m, side in sides.items() if stats.wilcoxon(leads, alternative=side).pvalue < 0.025
-    )
-    return f"{middle} ({low}–{high}){failures}{''.join(marks)}"
+    return "fails" if np.percentile(scores, 50, method="lower") < 0 else f"{np.median(scores):.3f}"
+
+
+def mark(winners, races):
+    """Where Wilcoxon's test, at 5%, tells these winners from those of race on the same seeds."""
+    leads = counted(winners) - counted(races)
+    for sign, side in ((" ▲", "greater"), (" ▼", "less")):
+        if leads.any() and stats.wilcoxon(leads, alternative=side).pvalue < 0.025:
+            return sign
+    return ""
+
+
+def cell(winners, races):
+    failed = sum(not each["holds"] for each in winners)
+    return f"{median(winners)}{mark(winners, races)}" + (f", {failed} failed" if failed else "")

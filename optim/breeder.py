@@ -45,6 +45,7 @@ class Sizes:
     roulette_floor: float
     attempts: int
     wave: int
+    patience: float
 
 
 class _Highest(base.Fitness):  # type: ignore[misc]

@@ -32,6 +32,10 @@ class Coordinates:
         is_free = problem.scale_free and self._weights.sum() > 1
         self._axes = _without_scale(self._weights) if is_free else None
         self.dimensions = len(genes) - int(is_free)
+        #: The distance between a gene's levels, in each direction; 0 for the weights' uneven grids.
+        self.grid = self._projected(
+            np.where(self._weights, 0, [g.step for g in genes]) / self._unit
+        )
 
     def bounds(self) -> tuple[Point, Point]:
         """The corners of a box round all points."""
@@ -58,6 +62,7 @@ class Coordinates:
         return self._projected(self._low + shares * (self._high - self._low))
 
     def inside(self, point: Point) -> Point:
+        """Brought within the genes' bounds. It also takes many points, one in each row."""
         return self._projected(self._by_gene(point))
 
     def genome(self, point: Point) -> Genome:
@@ -69,11 +74,12 @@ class Coordinates:
         full = point
         if self._axes is not None:
             full = point @ self._axes
-            full[self._weights] += (self._high - full)[self._weights].min()
+            room = (self._high - full)[..., self._weights].min(axis=-1, keepdims=True)
+            full[..., self._weights] += room
         return np.clip(full, self._low, self._high)
 
     def _projected(self, full: Point) -> Point:
-        return full if self._axes is None else self._axes @ full
+        return full if self._axes is None else (self._axes @ full.T).T
 
     def _scaled(self, values: Point) -> Point:
         return np.where(self._logs, np.log10(np.where(self._logs, values, 1)), values)

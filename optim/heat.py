@@ -1,4 +1,4 @@
-"""One generation's trials, in which all genomes meet the same seeds and share one budget."""
+"""One generation's trials, in which the genomes meet common seeds and share one budget."""
 
 import math
 from bisect import bisect
@@ -29,6 +29,9 @@ class Entrant:
     long: list[Outcome] = field(default_factory=list)
     past: Past = field(default_factory=Past)
 
+    def record(self, is_long: bool) -> list[Outcome]:
+        return self.long if is_long else self.usual
+
     @property
     def scores(self) -> tuple[float, ...]:
         """The mean of each objective over the usual trials, or nothing if none was measurable."""
@@ -52,11 +55,29 @@ class Entrant:
         return max(usual, _commonest(self.long) / (len(self.long) or 1))
 
 
+class Booking(NamedTuple):
+    """Trials that an entrant is to fly."""
+
+    entrant: Entrant
+    seeds: Sequence[int]
+    is_long: bool
+
+
+class Flight(NamedTuple):
+    """A trial that has been flown."""
+
+    genome: Genome
+    seed: int
+    is_long: bool
+    outcome: Outcome
+
+
 class Heat:
     def __init__(self, strategy: Strategy, allowance: float = math.inf) -> None:
         self._strategy, self._problem = strategy, strategy.problem
         self._allowance = min(allowance, strategy.left)
         self.spent = 0
+        self.flights: list[Flight] = []
         self._entrants: dict[Entrant, None] = {}
 
     @property
@@ -80,37 +101,41 @@ class Heat:
 
         return sorted(entrants, key=key)
 
+    def seeds(self, count: int, long: bool = False) -> list[int]:
+        """The first of this generation's seeds for one length."""
+        place = (self._strategy.next_index, int(long))
+        return derive_seeds(self._problem.seed, Stream.SEARCH, place, count)
+
+    def fly(self, bookings: Sequence[Booking]) -> Waves[None]:
+        """One wave."""
+        requests = [
+            Request(entrant.genome, seeds, self._length(is_long))
+            for entrant, seeds, is_long in bookings
+        ]
+        outcomes = yield requests
+        for (entrant, seeds, is_long), new in zip(bookings, outcomes, strict=True):
+            entrant.record(is_long).extend(new)
+            for seed, outcome in zip(seeds, new, strict=True):
+                self.flights.append(Flight(entrant.genome, seed, is_long, outcome))
+            self.spent += self._length(is_long) * len(new)
+            self._entrants[entrant] = None
+
     def run(self, entrants: Sequence[Entrant], total: int, long: bool = False) -> Waves[None]:
         """Bring each entrant up to `total` trials, or as near as the budget allows for all."""
-        length = self._problem.endurance_length if long else 1
-        records = [each.long if long else each.usual for each in entrants]
+        flown = [len(entrant.record(long)) for entrant in entrants]
 
         def cost(each: int) -> int:
-            return length * sum(max(0, each - len(record)) for record in records)
+            return self._length(long) * sum(max(0, each - count) for count in flown)
 
         total = bisect(range(1, total + 1), self.left, key=cost)
-        place = (self._strategy.next_index, int(long))
-        seeds = derive_seeds(self._problem.seed, Stream.SEARCH, place, total)
-        lacking = [(e, r) for e, r in zip(entrants, records, strict=True) if len(r) < total]
-        if lacking:
-            outcomes = yield [Request(e.genome, seeds[len(r) :], length) for e, r in lacking]
-            for (entrant, record), new in zip(lacking, outcomes, strict=True):
-                record += new
-                self.spent += length * len(new)
-                self._entrants[entrant] = None
-
-    def race(
-        self, entrants: Sequence[Entrant], totals: Sequence[int], part: float, fewest: int = 1
-    ) -> Waves[list[Entrant]]:
-        """Rank them, in rounds of `totals` trials, of which only this `part` enter the next."""
-        order, alive = list(entrants), list(entrants)
-        for total in totals:
-            yield from self.run(alive, total)
-            alive = self.ranked(alive)
-            order = alive + order[len(alive) :]
-            alive = alive[: max(fewest, math.ceil(part * len(alive)))]
-            alive = [each for each in alive if not self.excess(each)] or alive
-        return sorted(order, key=self.excess)
+        seeds = self.seeds(total, long)
+        bookings = [
+            Booking(entrant, seeds[count:], long)
+            for entrant, count in zip(entrants, flown, strict=True)
+            if count < total
+        ]
+        if bookings:
+            yield from self.fly(bookings)
 
     def endure(self, choose: Callable[[], list[Entrant]]) -> Waves[list[Entrant]]:
         """Give the chosen an endurance trial each, and choose again, until all have had theirs."""
@@ -138,6 +163,9 @@ class Heat:
             self._problem.signs[0],
             state,
         )
+
+    def _length(self, is_long: bool) -> int:
+        return self._problem.endurance_length if is_long else 1
 
     def _evaluation(self, entrant: Entrant, is_kept: bool) -> Evaluation:
         scores = entrant.scores

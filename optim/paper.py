@@ -1,25 +1,36 @@
 """Makiguchi & Inoue's genetic algorithm, and its settings. `breeder.py` has its steps."""
 
+import math
 from dataclasses import fields
 
 from flockopt.optim.algorithm import Algorithm, Options, Setting
 from flockopt.optim.breeder import Breeder, Individual, Sizes
-from flockopt.optim.history import Generation, Member
-from flockopt.optim.strategy import Problem, Strategy, Waves
+from flockopt.optim.history import Evaluation, Generation, Member
+from flockopt.optim.strategy import Draws, Problem, Strategy, Waves
 
 
 class PaperGA(Strategy):
     def __init__(self, problem: Problem, sizes: Sizes, last: Generation | None = None) -> None:
         super().__init__(problem, last)
         self._sizes, self._sign = sizes, problem.signs[0]
+        self._drawn: list[Evaluation] = []
 
     @property
     def least_trials(self) -> int:
         return self._sizes.trials
 
+    def draws(self) -> Draws | None:
+        if self.last is not None:
+            return None
+        sizes = self._sizes
+        # Whoever gives a budget has said how long to go on.
+        patience = 60 * sizes.patience if self.problem.budget is None else math.inf
+        return Draws(self._drawn, sizes.population, sizes.population * sizes.attempts, patience)
+
     def _next_generation(self) -> Waves[Generation]:
         breeder = Breeder(self.problem, self._sizes, self.next_index, self.left)
         if self.last is None:
+            self._drawn = breeder.evaluations
             population = yield from breeder.initialise()
         else:
             pool = [Individual(m.genome, m.fitness, self._sign) for m in self.last.population]
@@ -115,6 +126,14 @@ ALGORITHM = Algorithm(
             50,
             "A retry loop's attempts for each genome it wants",
             low=1,
+            high=_MOST,
+        ),
+        Setting(
+            "patience",
+            float,
+            10,
+            "Most minutes for first draws that are not on course to fill the generation",
+            above=0,
             high=_MOST,
         ),
         Setting(

@@ -1,176 +1,204 @@
-"""A search for few, noisy trials: a survey, short runs of CMA-ES from its best places, and a final.
+"""A search for few, noisy trials: a survey, descents from its best places, and a final.
 
-Within a generation all genomes meet the same seeds, and only those still in contention get more.
-The leaders also fly endurance trials, so that a flock which collapses slowly cannot lead for long.
+The descents are runs of CMA-ES. They race side by side, and the worst is given up until one is
+left. Each of their generations is a single wave of trials.
+
+`race_plan.py` shares out the budget, `survey.py` finds the starts, and `guide.py` leads a descent.
 """
 
 import math
-from dataclasses import dataclass
-from typing import Any, TypedDict, cast
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from flockopt.optim import descent
 from flockopt.optim.algorithm import Algorithm
-from flockopt.optim.coordinates import Coordinates
-from flockopt.optim.heat import Entrant, Heat
+from flockopt.optim.coordinates import Coordinates, Point
+from flockopt.optim.descent import Descent
+from flockopt.optim.forecast import Forecast, best_first
+from flockopt.optim.guide import Guide, Sample, candidates_for, merits_among_peers
+from flockopt.optim.heat import Booking, Entrant, Heat
 from flockopt.optim.history import Generation, Member
+from flockopt.optim.logbook import entries
+from flockopt.optim.race_plan import LEAST_GENOMES, Plan
+from flockopt.optim.race_state import RaceState, read_state
 from flockopt.optim.strategy import Problem, Strategy, Waves
+from flockopt.optim.survey import starts, survey
 from flockopt.optim.trials import Genome
 
-
-@dataclass(frozen=True)
-class Plan:
-    """As for a budget of 1,000. Distances are in `Coordinates`."""
-
-    population: int = 8
-    #: A genome's trials in the first round. The better half get as many again.
-    trials: int = 2
-    #: Shares of the budget.
-    survey: float = 0.27
-    final: float = 0.1
-    runs: int = 2
-    sigma: float = 0.06
-    #: The least distance between two runs' starts.
-    apart: float = 0.12
-    #: The share of a generation that must pass an endurance trial, best first.
-    enduring: float = 0.25
+# A descent's genomes fly in up to this many groups, each on seeds of its own. A common seed cancels
+# the luck of the start, and with several, one start that ruins every flock ruins only one group.
+_SEED_GROUPS = 4
+# Descents are compared by the best of this many points, within this many steps of their centres.
+_POINTS_TO_COMPARE, _STEPS_TO_COMPARE = 60, 0.5
+# A descent this many standard deviations from a cliff is safe enough to be compared by its merit.
+_SAFE_ENOUGH = 1.0
+# Finalists are offered at these shares of the tolerated risk, so that one of them holds. Each is
+# the best of this many points, within this many steps of the centre.
+_FINAL_RISKS = (0.5, 0.1, 3e-3, 1e-5)
+_FINAL_POINTS, _FINAL_STEPS = 500, 2.0
+# As many as `winner.finalists` takes by default.
+_FINALISTS = 10
+# With fewer common trials than this, one finalist could beat another in all of them by mere luck.
+_TRIALS_TO_OVERTAKE = 3
 
 
-class _State(TypedDict):
-    #: Where runs begin, the next one first.
-    starts: list[list[float]]
-    runs: int
-    #: The current run, the number of trials at which it ends, and its two latest leaders.
-    run: descent.Descent | None
-    until: float
-    leaders: list[list[float]]
-    #: The genomes that will meet in the final.
-    champions: list[list[float]]
-    #: After a final, its ranking, with scores.
-    ranking: list[tuple[list[float], float]]
+class _Runner(NamedTuple):
+    """A descent, and what is known of its place before a generation flies."""
 
-
-# Each run sends up to four genomes to the final, and the survey two.
-_FROM_RUNS, _FROM_SURVEY, _STARTS = 8, 2, 16
+    descent: Descent
+    forecast: Forecast | None
 
 
 class Race(Strategy):
-    def __init__(self, problem: Problem, plan: Plan, last: Generation | None = None) -> None:
+    seeks_cliffs = True
+
+    def __init__(
+        self, problem: Problem, population: int, trials: int, last: Generation | None = None
+    ) -> None:
         super().__init__(problem, last)
-        if problem.budget is None:
-            raise ValueError("a race needs a budget")
-        self._plan, self._budget = plan, problem.budget
         self._space = Coordinates(problem)
-        # A larger budget goes in equal parts to more runs and to more trials for each genome.
-        scale = math.sqrt(problem.budget / 1000)
-        self._runs = max(plan.runs, round(plan.runs * scale * 3 / max(3, self._space.dimensions)))
-        self._trials = max(1, round(plan.trials * scale))
-        self._survey_trials = min(0.5, plan.survey / scale**0.8) * problem.budget
+        self._plan = Plan(problem, self._space.dimensions, population, trials)
+        self._guide = Guide(self._space, self._plan)
+        self._sign = problem.signs[0]
 
     @property
     def least_trials(self) -> int:
-        return 4 * self._plan.population
+        return self._plan.least_trials
 
     def finalists(self, last: Generation) -> list[Member]:
-        ranking = cast(_State, last.state)["ranking"]
-        return [Member(tuple(genome), score) for genome, score in ranking] or last.population
+        ranking = read_state(last.state, self._space).ranking
+        return [Member(genome, score) for genome, score in ranking] or last.population
 
     def _next_generation(self) -> Waves[Generation]:
         if self.last is None:
             return self._survey()
-        state = cast(_State, self.last.state).copy()
-        reserve = max(self.least_trials, self._plan.final * self._budget)
-        if self.left - reserve < self._plan.population * self._trials:
-            return self._final(state, Heat(self))
+        state = read_state(self.last.state, self._space)
         if self.next_index == self.problem.generations:
-            return self._final(state, Heat(self, reserve))
-        return self._descend(state, Heat(self, self.left - reserve))
+            return self._final(state, Heat(self, self._plan.final_trials))
+        if trials := self._plan.next_wave(self.left):
+            return self._descend(state, trials)
+        return self._final(state, Heat(self))
 
     def _survey(self) -> Waves[Generation]:
-        """Many genomes get one trial, and each round a third of them get over twice as many."""
+        plan, space = self._plan, self._space
         given = [self.problem.start] if self.problem.start else []
-        count, leading = max(4, int(self._survey_trials / 3)), round(16 * self._plan.enduring)
-        genomes = dict.fromkeys([*given, *self._space.spread(count, self.problem.operator_seed(0))])
-        heat, totals = Heat(self), [1, 3, 7]
-        totals += [16] * (count > 100)
-        order = yield from heat.race([Entrant("survey", g) for g in genomes], totals, 1 / 3, 4)
-        order = yield from _with_endurance(heat, order, leading)
+        spread = space.spread(plan.survey_genomes - len(given), self.problem.operator_seed(0))
+        entrants = [Entrant("survey", genome) for genome in dict.fromkeys([*given, *spread])]
+        heat = Heat(self, plan.survey_trials)
+        order = yield from survey(heat, entrants, plan.needs_endurance)
 
-        starts = [self._space.point(genome) for genome in given]
-        for point in (self._space.point(each.genome) for each in order):
-            if all(np.linalg.norm(point - other) > self._plan.apart for other in starts):
-                starts = [*starts, point][:_STARTS]
-        state = _State(
-            starts=[point.tolist() for point in starts],
-            runs=0,
-            run=None,
-            until=0,
-            leaders=[],
-            champions=[list(g) for g in (*given, *(each.genome for each in order[:_FROM_SURVEY]))],
-            ranking=[],
+        places = [*map(space.point, given), *starts(order, space, plan.first_step)]
+        places = places[: plan.descents(progress=0) + len(given)]
+        descents = [Descent.starting_at(place, plan.first_step) for place in places]
+        logbook = self._guide.worth_keeping(descents, entries(heat.flights, space, self._sign))
+        champions = [*given, *(each.genome for each in order[:_FINALISTS])]
+        return heat.generation(order[:_FINALISTS], RaceState(descents, logbook, champions).saved())
+
+    def _descend(self, state: RaceState, trials: int) -> Waves[Generation]:
+        plan, guide, heat = self._plan, self._guide, Heat(self)
+        progress = plan.progress(self.next_index, self.spent)
+        room = trials // (LEAST_GENOMES * plan.trials)
+        runners, given_up = self._still_racing(state, min(room, plan.descents(progress)))
+
+        genomes, enduring = plan.split(trials // len(runners), self.next_index)
+        groups = min(_SEED_GROUPS, genomes // LEAST_GENOMES)
+        gaussians = self._gaussians(len(runners), candidates_for(genomes))
+        samples = [
+            guide.sample(guide.draw(descent, own), genomes, enduring, forecast)
+            for (descent, forecast), own in zip(runners, gaussians, strict=True)
+        ]
+        yield from heat.fly([each for one in samples for each in self._book(heat, one, groups)])
+
+        logbook = [*state.logbook, *entries(heat.flights, self._space, self._sign)]
+        descents = []
+        for (descent, _), sample in zip(runners, samples, strict=True):
+            merits = merits_among_peers(sample.entrants, groups, self._sign)
+            descents.append(guide.learn(descent, sample, merits, logbook, progress))
+
+        champions = [*given_up, *state.champions]
+        state = RaceState(descents, guide.worth_keeping(descents, logbook), champions)
+        order = heat.ranked([entrant for sample in samples for entrant in sample.entrants])
+        return heat.generation(order[: len(order) // 2], state.saved())
+
+    def _book(self, heat: Heat, sample: Sample, groups: int) -> list[Booking]:
+        each = self._plan.trials
+        seeds, long_seeds = heat.seeds(groups * each), heat.seeds(len(sample.enduring), long=True)
+        bookings = []
+        for n, entrant in enumerate(sample.entrants):
+            bookings.append(Booking(entrant, seeds[n % groups :: groups], is_long=False))
+        for entrant, seed in zip(sample.enduring, long_seeds, strict=True):
+            bookings.append(Booking(entrant, [seed], is_long=True))
+        return bookings
+
+    def _still_racing(self, state: RaceState, most: int) -> tuple[list[_Runner], list[Genome]]:
+        """The descents that go on, and the best genome of each of the others."""
+        if not state.logbook:
+            runners = [_Runner(descent, None) for descent in state.descents[:most]]
+            return runners, [self._space.genome(each.centre) for each in state.descents[most:]]
+        forecasts = [self._guide.forecast(descent, state.logbook) for descent in state.descents]
+        runners = list(map(_Runner, state.descents, forecasts))
+        if len(runners) <= most:
+            return runners, []
+
+        gaussians = _STEPS_TO_COMPARE * self._gaussians(_POINTS_TO_COMPARE)
+        leaders, prospects = [], []
+        for descent, forecast in zip(state.descents, forecasts, strict=True):
+            points = self._guide.draw(descent, gaussians)
+            safety, merit = forecast.safety(points), forecast.mean_merit(points)
+            best = best_first(merit, safety, self._plan.risk(progress=1))[0]
+            leaders.append(self._space.genome(points[best]))
+            prospects.append((min(safety[best], _SAFE_ENOUGH), merit[best]))
+        order = sorted(range(len(runners)), key=lambda n: prospects[n], reverse=True)
+        return [runners[n] for n in order[:most]], [leaders[n] for n in order[most:]]
+
+    def _final(self, state: RaceState, heat: Heat) -> Waves[Generation]:
+        """Its few trials give each finalist a score. Choosing among them is left to `winner.py`."""
+        offered = [genome for descent in state.descents for genome in self._offers(descent, state)]
+        given = [self.problem.start] if self.problem.start else []
+        genomes = list(dict.fromkeys([*offered[:1], *given, *offered, *state.champions]))
+        entrants = [Entrant("final", genome) for genome in genomes[:_FINALISTS]]
+        yield from heat.run(entrants, int(heat.left))
+
+        scored = [each for each in entrants if each.scores]
+        order = sorted(
+            scored, key=lambda each: (heat.excess(each), not self._beats(each, scored[0]))
         )
-        return heat.generation(order[:4], dict[str, Any](state))
+        state = replace(state, ranking=[(each.genome, each.scores[0]) for each in order])
+        return heat.generation(order[:1], state.saved())
 
-    def _descend(self, state: _State, heat: Heat) -> Waves[Generation]:
-        plan, space, run = self._plan, self._space, state["run"]
-        if run is None:
-            first, *rest = state["starts"]
-            run, state["starts"] = descent.begin(np.array(first), plan.sigma), [*rest, first]
-            state["until"] = self.spent + heat.left / max(1, self._runs - state["runs"])
-        drawn = self.problem.gaussians(self.next_index, plan.population, space.dimensions)
-        points = {Entrant("sample", space.genome(x)): x for x in descent.sample(run, drawn)}
-        order = yield from heat.race(list(points), [self._trials, 2 * self._trials], 1 / 2)
-        order = yield from _with_endurance(heat, order, round(plan.enduring * plan.population))
+    def _offers(self, descent: Descent, state: RaceState) -> list[Genome]:
+        """Its centre; the mean of its last centres, which has less noise; and ever safer places."""
+        last_third = np.array(descent.path[2 * len(descent.path) // 3 :])
+        offers = [descent.centre, last_third.mean(axis=0)]
+        if state.logbook:
+            forecast = self._guide.forecast(descent, state.logbook)
+            steps = np.linspace(0, _FINAL_STEPS, _FINAL_POINTS)[:, None]
+            points = self._guide.draw(descent, steps * self._gaussians(_FINAL_POINTS))
+            standing, safety = forecast.standing(points), forecast.safety(points)
+            for share in _FINAL_RISKS:
+                risk = share * self._plan.risk(progress=1)
+                offers.append(points[best_first(standing, safety, risk)[0]])
+        return list(map(self._space.genome, offers))
 
-        # Noise can feign a long slope, and a step that grew with it would lose the place.
-        best_first = [space.inside(points[each]) for each in order]
-        state["run"] = descent.update(run, best_first, 1.5 * plan.sigma)
-        state["leaders"], state["ranking"] = [list(order[0].genome), *state["leaders"][:1]], []
-        if state["until"] - self.spent - heat.spent < heat.spent / 2:
-            state["champions"] = [*map(list, self._champions(state))]
-            state["run"], state["leaders"], state["runs"] = None, [], state["runs"] + 1
-        return heat.generation(order[: plan.population // 2], dict[str, Any](state))
+    def _beats(self, entrant: Entrant, favourite: Entrant) -> bool:
+        """Whether it was better in every trial."""
+        ours, theirs = (
+            [-math.inf if trial.score is None else self._sign * trial.score for trial in each.usual]
+            for each in (entrant, favourite)
+        )
+        return len(ours) >= _TRIALS_TO_OVERTAKE and bool(np.greater(ours, theirs).all())
 
-    def _champions(self, state: _State) -> list[Genome]:
-        """With the current run's. Its centres average out much of the noise that led it."""
-        new: list[Genome] = []
-        if state["run"]:
-            path = np.array(state["run"]["path"])
-            centres = map(self._space.genome, (path[-1], path[len(path) // 2 :].mean(axis=0)))
-            new = [*centres, *map(tuple, state["leaders"])][: max(2, _FROM_RUNS // self._runs)]
-        return list(dict.fromkeys([*new, *map(tuple, state["champions"])]))
-
-    def _final(self, state: _State, heat: Heat) -> Waves[Generation]:
-        """About a third of its trials are for endurance, and the better half get the last."""
-        champions = self._champions(state)[: int(heat.left)]
-        entrants = [Entrant("final", genome) for genome in champions]
-        each = max(1, int(0.45 * heat.left / len(entrants)))
-        yield from heat.run(entrants, each)
-        if self._plan.enduring:
-            hopeful = heat.hopeful(entrants)
-            yield from heat.run(
-                hopeful, max(1, 3 * each // (4 * self.problem.endurance_length)), True
-            )
-        order = yield from heat.race(entrants, [each, each + int(heat.left)], 1 / 2)
-        yield from heat.run(order[:1], len(order[0].usual) + int(heat.left))
-        state["ranking"] = [(list(e.genome), e.scores[0]) for e in order if e.scores]
-        state["champions"] = [list(entrant.genome) for entrant in order[:_FROM_RUNS]]
-        return heat.generation(order[:1], dict[str, Any](state))
-
-
-def _with_endurance(heat: Heat, order: list[Entrant], leading: int) -> Waves[list[Entrant]]:
-    """The same order, except that those who fail an endurance trial go to the back."""
-    yield from heat.endure(lambda: sorted(order, key=heat.excess)[:leading])
-    return sorted(order, key=heat.excess)
+    def _gaussians(self, *shape: int) -> Point:
+        return self.problem.gaussians(self.next_index, *shape, self._space.dimensions)
 
 
 ALGORITHM = Algorithm(
     name="race",
     build=lambda problem, options, last: Race(
-        problem, Plan(options["population"], options["trials"]), last
+        problem, options["population"], options["trials"], last
     ),
-    defaults={"budget": 1000, "population": Plan.population, "trials": Plan.trials},
-    least_population=4,
+    defaults={"budget": 1000, "population": 8, "trials": 1},
+    least_population=LEAST_GENOMES,
     many_genes="refused",
 )

@@ -6,13 +6,13 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from random import Random
 from types import FunctionType
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flockopt.optim.genes import Gene
-from flockopt.optim.history import Generation, Member
+from flockopt.optim.history import Evaluation, Generation, Member
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
 
 T = TypeVar("T")
@@ -35,6 +35,7 @@ class Problem:
     #: What the winner will have to pass.
     endurance_length: int = 4
     tolerance: float = 0.05
+    is_constrained: bool = True
     #: The genes that act by their ratios, and whether scaling them all changes nothing.
     weights: tuple[str, ...] = ()
     scale_free: bool = False
@@ -59,6 +60,17 @@ class InfeasibleError(Exception):
         self.generation = generation
 
 
+class Draws(NamedTuple):
+    """A first generation that is still being filled, by drawing genomes until enough pass."""
+
+    evaluations: Sequence[Evaluation]
+    wanted: int
+    #: The most draws that it may take.
+    attempts: int
+    #: The seconds to spend on draws that will not fill it.
+    patience: float
+
+
 class Strategy(ABC):
     """A search whose caller owns the loop: `ask` for a wave of trials, run them, and `tell`.
 
@@ -70,6 +82,9 @@ class Strategy(ABC):
             if generation := strategy.tell(outcomes):
                 save(generation)
     """
+
+    #: Whether its finalists lie as near to violating as they dare. Then `winner.py` is wary.
+    seeks_cliffs = False
 
     def __init__(self, problem: Problem, last: Generation | None) -> None:
         self.problem, self.last = problem, last
@@ -106,6 +121,10 @@ class Strategy(ABC):
     def finalists(self, last: Generation) -> list[Member]:
         """The genomes among which to choose a winner, the likeliest first."""
         return sorted(last.population, key=lambda member: -last.sign * member.fitness)
+
+    def draws(self) -> Draws | None:
+        """Between two waves: how the first generation is filling, if it is made by retries."""
+        return None
 
     def ask(self) -> list[Request]:
         """The next wave: trials that can all run at once."""

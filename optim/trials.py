@@ -28,6 +28,9 @@ class Outcome(NamedTuple):
     details: Mapping[str, float | None] | None = None
     #: The scores of the second and third objective, if there are any and `score` exists.
     others: tuple[float, ...] = ()
+    #: For each constraint, how far the trial stayed from violating it, in the unit of its measure.
+    #: It is below 0 for a violation, and None if the measure has no value.
+    margins: tuple[float | None, ...] = ()
 
 
 #: Answers each request with one outcome for each of its seeds, in order.

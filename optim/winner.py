@@ -12,6 +12,10 @@ from flockopt.optim.history import Member
 from flockopt.optim.summary import Range, Summary, summarise
 from flockopt.optim.trials import Genome, Request, Runner, Stream, derive_seeds
 
+# A wary choice wants no more than this share of the tolerance. A genome that violates in 5% of all
+# trials shows at most 5 in 100 more often than not, but at most 2 only one time in eight.
+_WARY_SHARE = 0.5
+
 
 @dataclass(frozen=True)
 class Checks:
@@ -68,12 +72,18 @@ def least_violating(finalists: Sequence[Finalist]) -> int:
 
 
 def rank_finalists(
-    members: Sequence[Member], checks: Checks, violations: Sequence[str], run: Runner, sign: int = 1
+    members: Sequence[Member],
+    checks: Checks,
+    violations: Sequence[str],
+    run: Runner,
+    sign: int = 1,
+    wary: bool = False,
 ) -> list[Finalist]:
     """The finalists, winner first: the best that holds, or else the one that violates least.
 
     All meet the same seeds, so that luck with the start cancels out. Endurance trials go to one
-    finalist after another, best first, since none after the first that holds could win.
+    finalist after another, best first, since none after the first that holds could win. A wary
+    choice goes on until one holds with room to spare.
     """
     outcomes = run([checks.usual(member.genome) for member in members])
     finalists = [
@@ -81,11 +91,12 @@ def rank_finalists(
         for member, trials in zip(members, outcomes, strict=True)
     ]
     finalists.sort(key=lambda each: -sign * each.usual.score.mean if each.usual.score else math.inf)
+    good_enough = checks.tolerance * (_WARY_SHARE if wary else 1)
     for place, finalist in enumerate(finalists):
         endurance = summarise(run([checks.endurance(finalist.genome)])[0], violations)
         holds = checks.passes(finalist.usual) and checks.passes(endurance)
         finalists[place] = replace(finalist, endurance=endurance, holds=holds)
-        if holds:
+        if max(finalist.usual.worst_rate, endurance.worst_rate) <= good_enough:
             break
     else:
         place = least_violating(finalists)

@@ -23,18 +23,18 @@ _CONTROL = (
     Parameter("p_shill", 3.55, "Gain of a wall's braking curve", "1/s", 1e-3, 1e3),
     Parameter("a_shill", 3.02, "Acceleration of a wall's braking curve", "m/s²", 1e-3, 1e3),
 )
-# Ours, for 4 to 6 m/s. The paper's optima for both speeds lie on these grids.
+# Ours, for 4 to 6 m/s. A gain acts as a factor and spans decades, so it goes by its logarithm.
 _GENES = {
     "r_rep": {"low": 5.0, "high": 60.0, "step": 0.1},
-    "p_rep": {"low": 0.01, "high": 1.0, "step": 0.001},
+    "p_rep": {"low": 0.01, "high": 1.0, "kind": "log"},
     "r_frict": {"low": 0.0, "high": 100.0, "step": 0.1},
-    "c_frict": {"low": 0.01, "high": 0.5, "step": 0.001},
+    "c_frict": {"low": 0.01, "high": 0.5, "kind": "log"},
     "v_frict": {"low": 0.0, "high": 3.0, "step": 0.01},
-    "p_frict": {"low": 0.1, "high": 10.0, "step": 0.01},
+    "p_frict": {"low": 0.1, "high": 10.0, "kind": "log"},
     "a_frict": {"low": 0.1, "high": 10.0, "step": 0.01},
     "r_shill": {"low": -10.0, "high": 10.0, "step": 0.1},
     "v_shill": {"low": 1.0, "high": 25.0, "step": 0.1},
-    "p_shill": {"low": 0.1, "high": 10.0, "step": 0.01},
+    "p_shill": {"low": 0.1, "high": 10.0, "kind": "log"},
     "a_shill": {"low": 0.1, "high": 10.0, "step": 0.01},
 }
 _TASK = (

@@ -2,7 +2,7 @@
 
 import logging
 
-from flockopt.optim.history import Generation, Member
+from flockopt.optim.history import Generation
 from flockopt.optim.pareto import choose_front
 from flockopt.optim.strategy import Strategy
 from flockopt.optim.trials import Genome, Runner, Stream
@@ -31,7 +31,7 @@ def conclude(
     """The winner's genome file, and the unseen trials behind its numbers."""
     settings, asked = run.settings, run.settings.winner
     is_pareto = len(target.objectives) > 1
-    finalists = _choose(settings, target, distinct(strategy.finalists(last)), trials)
+    finalists = _choose(settings, target, strategy, last, trials)
 
     log.info("Scoring the %s on unseen trials.", "front" if is_pareto else "winner")
     seeds = Seeds(
@@ -67,10 +67,10 @@ def conclude(
 
 
 def _choose(
-    settings: Settings, target: Target, members: list[Member], trials: Runner
+    settings: Settings, target: Target, strategy: Strategy, last: Generation, trials: Runner
 ) -> list[Finalist]:
     """The finalists with the winner first, or the points of the front."""
-    asked = settings.winner
+    asked, members = settings.winner, distinct(strategy.finalists(last))
     checks = Checks(
         seed=settings.seed,
         stream=Stream.CHOICE,
@@ -84,7 +84,8 @@ def _choose(
         members = members[: asked.finalists]
     log.info("Choosing among %s on fresh trials.", counted(len(members), "finalist"))
     if len(signs) == 1:
-        return rank_finalists(members, checks, target.violations, trials, signs[0])
+        wary = strategy.seeks_cliffs
+        return rank_finalists(members, checks, target.violations, trials, signs[0], wary)
     return choose_front(members, asked.finalists, checks, target.violations, trials, signs)
 
 

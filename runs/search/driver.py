@@ -17,6 +17,7 @@ from flockopt.runs.scoring.building import generation_result
 from flockopt.runs.scoring.results import GenerationResult, SearchResult
 from flockopt.runs.search import messages, outputs
 from flockopt.runs.search.conclusion import conclude, with_extras
+from flockopt.runs.search.draws import DrawWatch
 from flockopt.runs.search.recovery import finished_genome, with_limits
 from flockopt.runs.storage.folder import GENOME, Checkpoint, RunFile, RunFolder
 from flockopt.runs.storage.genome import GenomeFile, write_front, write_genome
@@ -143,16 +144,18 @@ class _Driver:
         settings = self.run.settings
         if not strategy.finished:
             log.info("%s", messages.opening(self.target, settings, self.pool.wait_until_ready()))
-        started = time.perf_counter()
+        started, watch = time.perf_counter(), DrawWatch(self.target)
         while strategy.last is None or not strategy.finished:
             outcomes = self.pool.run(strategy.ask())
             try:
                 generation = strategy.tell(outcomes)
             except InfeasibleError as error:
-                raise messages.HopelessError(error.generation, settings, self.target) from None
+                raise messages.nothing_feasible(error.generation, settings, self.target) from None
             if generation is not None:
                 self._record(generation, seconds=time.perf_counter() - started)
                 started = time.perf_counter()
+            elif draws := strategy.draws():
+                watch.check(draws, seconds=time.perf_counter() - started)
         return strategy.last
 
     def _record(self, generation: Generation, seconds: float) -> None:

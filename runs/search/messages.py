@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from flockopt.optim.history import TOO_FIT, Generation, count_rejections
+from flockopt.optim.history import TOO_FIT, Evaluation, Generation, count_rejections
 from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.errors import GO_ON, InputError, RunError
 from flockopt.runs.scoring.building import generation_result
@@ -49,43 +49,48 @@ def shortfall(generation: Generation) -> str:
     lacking = ", ".join(f"{count} ({step})" for step, count in generation.shortfall.items())
     return (
         f"Generation {generation.index} ran out of attempts or of genomes, and goes on short of "
-        f"{lacking}. {_rejections(generation)}"
+        f"{lacking}. {rejections(generation.evaluations)}"
     )
 
 
 class HopelessError(RunError):
-    """Nothing was feasible. Resuming would only find that again."""
-
-    def __init__(self, generation: Generation, settings: Settings, target: Target) -> None:
-        if all(tried.score is None for tried in generation.evaluations):
-            cause = UNMEASURABLE
-        else:
-            causes = _causes(generation)
-            cause = max(causes, key=lambda name: causes[name], default=UNMEASURABLE)
-        advice = ALGORITHMS[settings.algorithm].advice(settings.search.model_dump(), generation)
-        super().__init__(
-            f"No genome was feasible in generation {generation.index}. {_rejections(generation)} "
-            f"{_cure(cause, target)} If feasible genomes are merely rare, {advice}."
-        )
+    """Too little was feasible. Resuming would only find that again."""
 
     def __reduce__(self) -> tuple[type[RunError], tuple[str]]:
         """A caller's process pool pickles errors."""
         return RunError, (str(self),)
 
 
-def _causes(generation: Generation) -> Counter[str]:
+def nothing_feasible(generation: Generation, settings: Settings, target: Target) -> HopelessError:
+    tried = generation.evaluations
+    advice = ALGORITHMS[settings.algorithm].advice(settings.search.model_dump(), generation)
+    return HopelessError(
+        f"No genome was feasible in generation {generation.index}. {rejections(tried)} "
+        f"{cure(tried, target)} If feasible genomes are merely rare, {advice}."
+    )
+
+
+def _causes(evaluations: Sequence[Evaluation]) -> Counter[str]:
     """A genome with no score is of no use, even where the tolerance does not reject it."""
-    causes = count_rejections(generation.evaluations)
-    for tried in generation.evaluations:
+    causes = count_rejections(evaluations)
+    for tried in evaluations:
         if tried.score is None and tried.verdict != "rejected":
             causes[UNMEASURABLE] += 1
     return causes
 
 
-def _rejections(generation: Generation) -> str:
-    causes = [f"{cause} rejected {count}" for cause, count in _causes(generation).most_common()]
+def rejections(evaluations: Sequence[Evaluation]) -> str:
+    causes = [f"{cause} rejected {count}" for cause, count in _causes(evaluations).most_common()]
     what_happened = ", ".join(causes) or "none was rejected"
-    return f"Of {len(generation.evaluations)} genomes tried, {what_happened}."
+    return f"Of {len(evaluations)} genomes tried, {what_happened}."
+
+
+def cure(evaluations: Sequence[Evaluation], target: Target) -> str:
+    """For the commonest cause of rejection."""
+    causes = _causes(evaluations)
+    if not causes or all(tried.score is None for tried in evaluations):
+        return _cure(UNMEASURABLE, target)
+    return _cure(causes.most_common(1)[0][0], target)
 
 
 def _cure(cause: str, target: Target) -> str:

@@ -20,7 +20,10 @@ class _CommonSettings(Schema):
         None, ge=1, le=10**12, description="Most trials in the search; by algorithm"
     )
     population: int = Field(
-        10, ge=1, le=10_000, description="Genomes in a generation; by algorithm"
+        10,
+        ge=1,
+        le=10_000,
+        description="Genomes in a generation, for race the fewest; by algorithm",
     )
     trials: int = Field(8, ge=1, le=1000, description="Fresh trials for each; by algorithm")
     start: Any = Field(

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 log = logging.getLogger(__name__)
 
-# Often enough to show life, and seldom enough for a log file.
-_SECONDS = 10
+#: Often enough to show life, and seldom enough for a log file.
+SECONDS_BETWEEN_LINES = 10
 
 
 def progress_lines(what: str) -> Callable[[int], None]:
@@ -16,7 +16,7 @@ def progress_lines(what: str) -> Callable[[int], None]:
 
     def report(done: int) -> None:
         nonlocal last
-        if time.monotonic() - last > _SECONDS:
+        if time.monotonic() - last > SECONDS_BETWEEN_LINES:
             last = time.monotonic()
             log.info("  ... %s %s", f"{done:,}", what)
 

@@ -61,8 +61,15 @@ class Constraint:
         low, high = (values[b] if isinstance(b, str) else b for b in (self.min, self.max))
         return low, high
 
-    def is_violated(self, value: float | None, values: Values) -> bool:
-        low, high = self.bounds(values)
+    def margin(self, value: float | None, values: Values) -> float | None:
+        """How far a value is inside the nearer bound. Below 0, the constraint is violated."""
         if value is None:
-            return False
-        return (low is not None and value < low) or (high is not None and value > high)
+            return None
+        low, high = self.bounds(values)
+        above_low = math.inf if low is None else value - low
+        below_high = math.inf if high is None else high - value
+        return min(above_low, below_high)
+
+    def is_violated(self, value: float | None, values: Values) -> bool:
+        margin = self.margin(value, values)
+        return margin is not None and margin < 0

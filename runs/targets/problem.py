@@ -25,6 +25,7 @@ def build_problem(settings: Settings, target: Target) -> Problem:
         signs=tuple(objective.sign for objective in target.objectives),
         generations=search.generations,
         budget=search.budget,
+        is_constrained=bool(target.constraints),
         endurance_length=settings.winner.endurance_length,
         tolerance=settings.winner.tolerance,
         weights=tuple(weights),

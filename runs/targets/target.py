@@ -45,6 +45,7 @@ class Target:
         series = take_series(measures, self.model.fly(values, seed), values)
         found = {measure.name: measure.value(series[measure.name]) for measure in measures}
 
+        margins = tuple(each.margin(found[each.measure], values) for each in self.constraints)
         violations = []
         for constraint in self.constraints:
             if constraint.is_violated(found[constraint.measure], values):
@@ -57,9 +58,9 @@ class Target:
         for objective in self.objectives:
             score = objective.score(found)
             if score is None:
-                return Outcome(None, tuple(violations), details)
+                return Outcome(None, tuple(violations), details, margins=margins)
             scores.append(score)
-        return Outcome(scores[0], tuple(violations), details, tuple(scores[1:]))
+        return Outcome(scores[0], tuple(violations), details, tuple(scores[1:]), margins)
 
     # The model and the measures behind the names.
 

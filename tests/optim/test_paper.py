@@ -27,6 +27,7 @@ PAPER = Sizes(
     sharpen_after=12,
     roulette_floor=0.001,
     attempts=50,
+    patience=10,
     wave=1,
 )
 NO_BREEDING = replace(PAPER, crossovers=0, local_mutants=0, global_mutants=0, trials=1)

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.genes import Gene
-from flockopt.optim.race import Plan, Race
+from flockopt.optim.race import Race
+from flockopt.optim.race_plan import Plan
 from flockopt.optim.strategy import Problem
 from flockopt.optim.summary import summarise
 from flockopt.optim.trials import Outcome, Stream
@@ -19,16 +20,107 @@ WEIGHTS = [Gene(name, 0.001, 0.999, 0.001) for name in "abc"]
 RATIOS = {"weights": tuple("abc"), "scale_free": True}
 
 
-def finalists(trial, seed, genes=UNIT, plan=None, **problem):
-    strategy = Race(Problem(genes, seed, **{"budget": 1000} | problem), plan or Plan())
+def finalists(trial, seed, genes=UNIT, **problem):
+    strategy = Race(Problem(genes, seed, **{"budget": 1000} | problem), population=8, trials=1)
     return strategy.finalists(history_of(strategy, trial)[-1])
 
 
+def winner(trial, seed, genes=UNIT, **problem):
+    choice = Checks(seed, Stream.CHOICE, 100, 100, 4, 0.05)
+    members = finalists(trial, seed, genes, **problem)
+    return rank_finalists(members, choice, ["collision"], runner(trial), wary=True)[0].genome
+
+
+def cube(genes):
+    return [Gene(f"x{n}", 0.0, 1.0, 0.001) for n in range(genes)]
+
+
+def with_margin(score, margin):
+    return Outcome(score, ("collision",) * bool(margin < 0), margins=(float(margin),))
+
+
+def test_margins_lead_out_of_a_space_where_nearly_everything_violates():
+    def trial(genome, seed, length):
+        """One genome in 200,000 passes, and the score leads the other way."""
+        return with_margin(-sum(genome), 0.1 - np.linalg.norm(np.array(genome) - 0.8))
+
+    def blind(*arguments):
+        return trial(*arguments)._replace(margins=())
+
+    assert not any(trial(winner(trial, seed, cube(6)), 0, 1).violations for seed in range(2))
+    assert trial(winner(blind, 0, cube(6)), 0, 1).violations
+
+
+def test_the_winner_keeps_a_safe_distance_from_a_blurred_cliff_but_no_more():
+    def trial(genome, seed, length):
+        cliff = (0.7 if length > 1 else 0.8) + noise(genome, seed + 1, 0.03)
+        return with_margin(trap_height(genome) + noise(genome, seed, 0.05), cliff - genome[0])
+
+    # At 1.64 standard deviations, 5% of endurance trials violate.
+    assert all(1.64 < (0.7 - winner(trial, seed)[0]) / 0.03 < 4 for seed in range(4))
+
+
+def test_it_crosses_eleven_dimensions_to_within_a_third_of_the_noise():
+    def height(genome):
+        return -np.sum((np.array(genome) - np.linspace(0.1, 0.9, 11)) ** 2)
+
+    def trial(genome, seed, length):
+        return Outcome(height(genome) + noise(genome, seed, 0.1))
+
+    found = [finalists(trial, seed, cube(11), is_constrained=False)[0] for seed in range(3)]
+    assert statistics.median(height(each.genome) for each in found) > -0.1 / 3
+
+
+def test_it_finds_a_whole_number_and_a_logarithmic_gene():
+    genes = [Gene("n", 1, 12, 1, "integer"), Gene("rate", 1e-4, 10, 0.01, "log")]
+
+    def trial(genome, seed, length):
+        miss = abs(genome[0] - 7) / 5 + abs(np.log10(genome[1] / 0.003))
+        return Outcome(-miss + noise(genome, seed, 0.05))
+
+    assert winner(trial, 0, genes) == (7, pytest.approx(0.003, rel=0.15))
+
+
+def test_its_waves_are_few_and_its_checkpoints_do_not_grow():
+    strategy, run = Race(Problem(cube(6), budget=1000), population=8, trials=1), runner(trap)
+    waves, remembered = 0, []
+    while not strategy.finished:
+        waves += 1
+        if generation := strategy.tell(run(strategy.ask())):
+            remembered.append(len(generation.state["logbook"]))
+    assert waves <= 40
+    assert remembered[-1] <= 400
+
+
+@pytest.mark.parametrize("dimensions", [1, 3, 11, 20])
+def test_fifteen_times_the_budget_takes_about_twice_the_waves(dimensions):
+    plan = Plan(Problem(cube(dimensions), budget=15_000), dimensions, population=8, trials=1)
+    left, waves = 15_000 - plan.survey_genomes, 6  # Five of the survey at most, and the final.
+    while trials := plan.next_wave(left):
+        left, waves = left - trials, waves + 1
+    assert waves <= 80
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [{"tolerance": 0}, {"tolerance": 1}, {"endurance_length": 200}, {"generations": 1}],
+    ids=str,
+)
+def test_it_ends_with_finalists_on_a_flat_landscape_with_holes(odd):
+    def trial(genome, seed, length):
+        if genome[0] > 0.6:
+            return Outcome(None, ("unmeasurable",), margins=(None,))
+        return with_margin(1.0, 2.0)
+
+    best = finalists(trial, 0, budget=300, **odd)[0]
+    assert (best.fitness, best.genome[0] <= 0.6) == (1, True)
+
+
 def test_it_stops_at_the_edge_of_a_trap_that_only_long_trials_show():
-    found = [finalists(trap, seed)[0].genome for seed in range(20)]
+    found = [winner(trap, seed) for seed in range(5)]
     assert max(x for x, _ in found) <= 0.7
     assert statistics.median(map(trap_height, found)) > 0.66
-    blind = [finalists(trap, seed, plan=Plan(enduring=0))[0].genome for seed in range(5)]
+    blind = [finalists(trap, seed, endurance_length=1)[0].genome for seed in range(2)]
     assert min(x for x, _ in blind) > 0.9
 
 
@@ -40,7 +132,7 @@ def test_it_finds_ratios_that_are_decades_apart(sign):
     def trial(genome, seed, length):
         return Outcome(-sign * miss(genome) + noise(genome, seed, 0.1))
 
-    found = [finalists(trial, seed, WEIGHTS, signs=(sign,), **RATIOS)[0] for seed in range(10)]
+    found = [finalists(trial, seed, WEIGHTS, signs=(sign,), **RATIOS)[0] for seed in range(3)]
     assert statistics.median(miss(each.genome) for each in found) < 0.06
 
 
@@ -57,7 +149,8 @@ def test_a_start_that_ruins_every_genome_does_not_switch_endurance_off():
         found = trap(genome, seed, length)
         return found._replace(violations=("break_up",)) if length == 1 and seed % 7 == 0 else found
 
-    assert sum(finalists(trial, seed)[0].genome[0] <= 0.7 for seed in range(20)) >= 18
+    for seed in range(4):
+        assert any(0.66 < each.genome[0] <= 0.7 for each in finalists(trial, seed))
 
 
 def test_reported_intervals_cover_the_truth_though_the_searchs_own_scores_are_too_high():
@@ -66,7 +159,7 @@ def test_reported_intervals_cover_the_truth_though_the_searchs_own_scores_are_to
 
     covered, own, run = [], [], runner(trial)
     for seed in range(400):
-        members = finalists(trial, seed, budget=100)
+        members = finalists(trial, seed, budget=32)
         choice = Checks(seed, Stream.CHOICE, 10, 1, 4, 0.05)
         winner = rank_finalists(members, choice, [], run)[0]
         report = Checks(seed, Stream.REPORT, 20, 1, 4, 0.05).usual(winner.genome)

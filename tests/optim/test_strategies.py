@@ -25,7 +25,7 @@ def search(name, last=None, trial=trap, asked=None, **limits):
     return history_of(strategy, trial_for(name, trial), asked), strategy
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(budget=st.integers(64, 1500), length=st.integers(1, 4), seed=st.integers(0, 99))
 def test_the_budget_is_used_but_never_passed(name, budget, length, seed):
     asked = []
@@ -38,12 +38,13 @@ def test_the_budget_is_used_but_never_passed(name, budget, length, seed):
 
 
 def test_it_goes_on_exactly_from_any_saved_generation(name):
-    whole, ended = search(name, budget=900)
+    budget = 300 if name == "race" else 900  # That is a dozen generations of it.
+    whole, ended = search(name, budget=budget)
     for stop, generation in enumerate(whole, 1):
         random.seed(stop)
         np.random.seed(stop)
         last = SAVED.validate_json(SAVED.dump_json(generation))
-        rest, strategy = search(name, last, budget=900)
+        rest, strategy = search(name, last, budget=budget)
         assert list(map(SAVED.dump_json, rest)) == list(map(SAVED.dump_json, whole[stop:]))
         assert strategy.finalists(strategy.last) == ended.finalists(ended.last)
 

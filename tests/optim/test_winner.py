@@ -92,3 +92,17 @@ def test_a_cut_interval_keeps_its_middle_and_all_that_is_possible():
     assert Range(0, 1).cut(0.9, 1.25, 1.5) == (0.9, 1.25)
     assert Range(0, 1).cut(-0.5, -0.25, 0.1) == (-0.25, 0.1)
     assert Range(-1, 2).of_differences == (-3, 3)
+
+
+@pytest.mark.parametrize(("wary", "best"), [(False, 3), (True, 2)])
+def test_a_wary_choice_passes_over_a_finalist_that_only_just_holds(wary, best):
+    def run(requests):
+        return [
+            [Outcome(r.genome[0], ("collision",) * (n < r.genome[1])) for n in range(100)]
+            for r in requests
+        ]
+
+    members = [Member(genome, 0) for genome in [(1, 0), (2, 2), (3, 5), (4, 6)]]
+    checks = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
+    winner = rank_finalists(members, checks, ["collision"], run, wary=wary)[0]
+    assert (winner.genome[0], winner.holds) == (best, True)

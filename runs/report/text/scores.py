@@ -161,8 +161,12 @@ def _verdict(result: ScoredResult) -> list[str | TextTable]:
 
 
 def _how_it_was_chosen(result: SearchResult) -> list[str]:
-    if result.finalists[0].holds:
-        return [] if result.holds else ["It held when it was chosen, so it is near the limit."]
+    winner, *others = result.finalists
+    if winner.holds:
+        notes = [] if result.holds else ["It held when it was chosen, so it is near the limit."]
+        if any(other.holds for other in others):
+            notes.append("Other finalists also held, but with no more room to spare.")
+        return notes
     sentence = "No finalist holds on the trials for choosing. This one violated least."
     if result.holds:
         sentence += " It passed on the unseen trials, so it is near the limit."

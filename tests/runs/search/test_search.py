@@ -125,6 +125,16 @@ def test_a_hopeless_search_says_which_constraint_failed_and_how_often(store):
     assert client_of(run).get_run(run["mlflow_run_id"]).info.status == "FAILED"
 
 
+def test_slow_draws_in_vain_are_reported_and_given_up_with_the_cure(store, caplog, monkeypatch):
+    monkeypatch.setattr("flockopt.runs.search.draws.SECONDS_BETWEEN_LINES", 0)
+    hopeless = {"body_length": 5, "patience": 1e-6}
+    with caplog.at_level("INFO", "flockopt"), pytest.raises(runs.RunError) as error:
+        runs.optimize(SMALL, set=hopeless, serial=True, out="run")
+    assert "has 0 of its 5 genomes. Of 5 genomes tried, collision rejected 5" in caplog.text
+    for part in ("Of 35 genomes tried", "--algorithm race", "body_length", "--set patience="):
+        assert part in str(error.value)
+
+
 def test_nothing_is_overwritten(undisturbed):
     Path("mine").mkdir()
     Path("mine/notes").write_text("keep")

@@ -23,6 +23,8 @@ SAMPLES = TESTS / "samples"
 # These chose another winner than is chosen now: `es` left out its last centre, and the first point
 # of this front is dominated. Their searches are still the same.
 CORRECTED = ("v1-per-bird", "v1-released-nsga2")
+# These were made by a race that searched in another way. They go on from where they stopped.
+MIGRATED = ("v1-race", "v1-released-race")
 SEARCH_ITSELF = ("algorithm", "generations", "search_trials", "seed", "parameters", "objective")
 
 
@@ -51,6 +53,21 @@ class Sample:
         earlier = np.loadtxt(self.folder / "run/generations.csv", delimiter=",", skiprows=1)
         now = found.history.to_numpy()
         assert np.array_equal(now[: len(earlier)], earlier)
+
+    def assert_goes_on(self, found, kept):
+        """The first generations stand, and neither their champions nor their descent is lost."""
+        earlier = np.loadtxt(self.folder / "run/generations.csv", delimiter=",", skiprows=1)
+        assert np.array_equal(found.history.to_numpy()[:kept], earlier[:kept])
+        before, after = state_of(self.folder / "run", kept - 1), state_of(found.run_dir, kept)
+        assert all(champion in after["champions"] for champion in before["champions"])
+        if before["run"]:
+            path = before["run"]["path"]
+            assert after["descents"][0]["path"][: len(path)] == path
+
+
+def state_of(run, generation):
+    saved = json.loads(Path(run, f"checkpoints/{generation:06}.json").read_text())
+    return saved["checkpoint"]["generation"]["state"]
 
 
 def samples(pattern):
@@ -97,9 +114,12 @@ def test_the_run_loads_whole(sample):
 
 
 def test_the_config_gives_the_same_search(sample):
-    sample.assert_chosen_again(
-        runs.optimize("run/config.toml", tracking_uri="mlflow.db", serial=True)
-    )
+    found = runs.optimize("run/config.toml", tracking_uri="mlflow.db", serial=True)
+    if sample.folder.name in MIGRATED:
+        posed = ("algorithm", "seed", "parameters", "objective")
+        assert_same(found, {key: sample.result[key] for key in posed})
+    else:
+        sample.assert_chosen_again(found)
 
 
 def test_the_checkpoints_resume_in_the_same_mlflow_run(sample):
@@ -110,14 +130,18 @@ def test_the_checkpoints_resume_in_the_same_mlflow_run(sample):
     for name in ("genome.json", "checkpoints/000002.json"):
         Path("run", name).unlink()
     result = runs.resume("run", serial=True, **sample.place)
-    sample.assert_chosen_again(result)
-    assert generations() == before
+    if sample.folder.name in MIGRATED:
+        sample.assert_goes_on(result, kept=2)
+        assert all(generations()[key][:2] == steps[:2] for key, steps in before.items())
+    else:
+        sample.assert_chosen_again(result)
+        assert generations() == before
     logged = client_of(result).get_run(sample.id).data.metrics
     assert logged["winner_score"] == result.score.mean
 
 
 @pytest.mark.parametrize("by", ["folder", "id"])
-def test_a_finished_run_keeps_its_winner_and_goes_further_as_it_would_have(released, by):
+def test_a_finished_run_keeps_its_winner_and_goes_further(released, by):
     source = "run" if by == "folder" else released.id
     kept = runs.resume(source, serial=True, **released.place)
     assert_same(kept, released.result)
@@ -125,7 +149,10 @@ def test_a_finished_run_keeps_its_winner_and_goes_further_as_it_would_have(relea
     assert Path(kept.run_dir, "genome.json").read_bytes() == genome
     longer = json.loads((released.folder / "longer.json").read_text())
     result = runs.resume(source, serial=True, **released.place, **longer["limits"])
-    released.assert_chosen_again(result, longer["result"])
+    if released.folder.name in MIGRATED:
+        released.assert_goes_on(result, kept=3)
+    else:
+        released.assert_chosen_again(result, longer["result"])
     assert result.mlflow_run_id == released.id
 
 

@@ -21,6 +21,13 @@ def test_a_value_just_at_a_bound_does_not_violate():
     constraint = Constraint("groups", "groups", 1, "most")
     found = [constraint.is_violated(value, {"most": 3}) for value in range(5)]
     assert found == [True, False, False, False, True]
+    assert [constraint.margin(value, {"most": 3}) for value in (0, 1.5, 2.75, 5, None)] == [
+        -1,
+        0.5,
+        0.25,
+        -2,
+        None,
+    ]
 
 
 def test_a_constraint_that_cannot_be_measured_is_not_met():

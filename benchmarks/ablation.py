@@ -25,6 +25,7 @@ WITHOUT = {
     "endurance trials": lambda: patch.object(race_plan, "_ENDURANCE_SHARE", 0),
     "early daring": lambda: patch.object(race_plan, "_FIRST_RISK", 0),
     "the falling limit on the step": lambda: patch.object(race_plan, "_WIDEST_LAST_STEP", 0.22),
+    "its allowance for travel": lambda: patch.object(race_plan, "_STEP_PER_TRAVEL", 0),
     "the forecast of merit": lambda: patch.object(guide, "_TRUSTED_FORESIGHT", 1),
     "the test of that forecast": lambda: patch.object(guide, "_TRUSTED_FORESIGHT", -1),
     "means under noise": lambda: patch.object(forecast, "_CLEAR_FORESIGHT", -1),

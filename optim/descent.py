@@ -17,6 +17,8 @@ from flockopt.optim.surrogate import Smoothing
 _FASTEST_GROWTH = 1.65
 # With this many levels of a gene's grid in a step, one sample in ten still tries another level.
 _NARROWEST_STEP_IN_LEVELS = 0.3
+# Over this many generations, moves that follow a slope add up to more than those that follow noise.
+_RECENT_GENERATIONS = 6
 # These keep the covariance invertible when all samples are one point, in a corner of the bounds.
 _LEAST_SIGMA, _LEAST_VARIANCE = 1e-6, 1e-9
 
@@ -47,6 +49,12 @@ class Descent:
     @property
     def centre(self) -> Point:
         return np.array(self.path[-1])
+
+    @property
+    def recent_travel(self) -> float:
+        """How far its centre has lately moved, as the root mean square of the directions."""
+        earlier = self.path[-1 - _RECENT_GENERATIONS :][0]
+        return math.sqrt(np.mean((self.centre - earlier) ** 2))
 
     def sample(self, gaussians: Point) -> Point:
         return self.centre + gaussians @ self._shape().T

@@ -106,7 +106,7 @@ class Guide:
         order = best_first(standing, forecast.safety(points), self._plan.risk(progress))
 
         descent = replace(descent, smoothings=forecast.smoothings)
-        widest = self._plan.widest_step(progress)
+        widest = self._plan.widest_step(progress, descent.recent_travel)
         return descent.moved_towards(points[order], self._space.grid, widest)
 
 

@@ -26,6 +26,8 @@ _LEAST_FIRST_STEP = 0.025
 # A step may grow, but only up to a share of the genes' ranges that falls from the first of these to
 # the second. Under noise, CMA-ES alone keeps its step so wide that the budget ends on a hillside.
 _WIDEST_FIRST_STEP, _WIDEST_LAST_STEP = 0.22, 0.03
+# A descent that is still on its way up a long slope may keep a step of this many times its travel.
+_STEP_PER_TRAVEL = 1.5
 # A descent needs this many trials a generation for each dimension.
 _TRIALS_PER_DIMENSION = 4
 # The shares of the search at which the second, third and fourth best descent are given up.
@@ -99,8 +101,9 @@ class Plan:
         allowed = 1 + sum(progress < share for share in _GIVEN_UP_AT)
         return min(allowed, max(fewest, affordable))
 
-    def widest_step(self, progress: float) -> float:
-        return _WIDEST_FIRST_STEP * math.pow(_WIDEST_LAST_STEP / _WIDEST_FIRST_STEP, progress)
+    def widest_step(self, progress: float, recent_travel: float) -> float:
+        falling = _WIDEST_FIRST_STEP * math.pow(_WIDEST_LAST_STEP / _WIDEST_FIRST_STEP, progress)
+        return min(_WIDEST_FIRST_STEP, max(falling, _STEP_PER_TRAVEL * recent_travel))
 
     def risk(self, progress: float) -> float:
         """The chance of a violation that is acceptable in one trial."""

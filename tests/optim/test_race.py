@@ -71,6 +71,17 @@ def test_it_crosses_eleven_dimensions_to_within_a_third_of_the_noise():
     assert statistics.median(height(each.genome) for each in found) > -0.1 / 3
 
 
+def test_it_follows_a_faint_slope_into_a_far_corner():
+    def height(genome):
+        return 1 / (1 + 2 * sum(genome))
+
+    def trial(genome, seed, length):
+        return Outcome(height(genome) + noise(genome, seed, 0.05))
+
+    found = [finalists(trial, seed, cube(10), is_constrained=False)[0] for seed in range(5)]
+    assert statistics.median(height(each.genome) for each in found) > 0.85
+
+
 def test_it_finds_a_whole_number_and_a_logarithmic_gene():
     genes = [Gene("n", 1, 12, 1, "integer"), Gene("rate", 1e-4, 10, 0.01, "log")]
 

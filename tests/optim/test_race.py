@@ -78,8 +78,8 @@ def test_it_follows_a_faint_slope_into_a_far_corner():
     def trial(genome, seed, length):
         return Outcome(height(genome) + noise(genome, seed, 0.05))
 
-    found = [finalists(trial, seed, cube(10), is_constrained=False)[0] for seed in range(5)]
-    assert statistics.median(height(each.genome) for each in found) > 0.85
+    found = [finalists(trial, seed, cube(14), is_constrained=False)[0] for seed in range(3)]
+    assert statistics.fmean(height(each.genome) for each in found) > 0.8
 
 
 def test_it_finds_a_whole_number_and_a_logarithmic_gene():

@@ -163,5 +163,6 @@ MEASURES = (
         low=0,
         high=1,
         counts_frames=True,
+        follows_birds=True,
     ),
 )

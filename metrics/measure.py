@@ -9,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from flockopt.models.parameters import Parameter, Values
-from flockopt.models.trajectory import Reals, Space, Trajectory
+from flockopt.models.trajectory import Nameless, Reals, Space, Trajectory
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -91,8 +91,15 @@ class Measure:
     least_coverage: float = 0.0
     #: Whether it depends on the time between frames, although its unit does not show that.
     counts_frames: bool = False
+    #: Whether it needs to know which bird is which, from frame to frame.
+    follows_birds: bool = False
     #: Whether a sweep's ν runs from `low` to `high`, and not just over the scores that occur.
     is_swept_whole: bool = False
+
+    def refusal_in(self, space: Space) -> str | None:
+        if self.follows_birds and isinstance(space, Nameless):
+            return "it follows each animal, and these have no identities"
+        return self.refusal(space)
 
     def order_in(self, values: Values) -> int | None:
         """Its n. None if it has no orders, or `values` leaves that open."""

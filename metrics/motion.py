@@ -128,6 +128,7 @@ MEASURES = (
         take=_angular_speed,
         refusal=needs_open_space,
         looks_back=_one_frame,
+        follows_birds=True,
         low=0,
         high=math.pi,
     ),
@@ -137,6 +138,7 @@ MEASURES = (
         unit="1/frame",
         take=lambda flock, values: over_birds(turning(flock)),
         looks_back=_one_frame,
+        follows_birds=True,
         low=-1,
         high=1,
     ),
@@ -147,6 +149,7 @@ MEASURES = (
         take=lambda flock, values: _finite(quantile_over_birds(_radii(flock), 0.5)),
         summary=np.median,
         looks_back=_one_frame,
+        follows_birds=True,
         low=0,
     ),
     Measure(
@@ -155,6 +158,7 @@ MEASURES = (
         take=_radius_spread,
         summary=np.median,
         looks_back=_one_frame,
+        follows_birds=True,
         low=0,
     ),
     Measure(

@@ -41,6 +41,10 @@ class InputError(FlockoptError, ValueError):
     """A setting, file or address that cannot be used. Nothing was started or changed."""
 
 
+class NoDataError(InputError):
+    """A file that holds none of the data that were looked for. Among others, it may be skipped."""
+
+
 class RunError(FlockoptError, RuntimeError):
     """Work that was properly asked for could not be done."""
 

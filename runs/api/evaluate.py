@@ -12,7 +12,8 @@ from flockopt.runs.config.flock import Flock, Weights, find_flock
 from flockopt.runs.config.placement import load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
-from flockopt.runs.search.evaluating import new_page, score_flock, write_evaluation_report
+from flockopt.runs.search.evaluating import score_flock, write_evaluation_report
+from flockopt.runs.storage.pages import new_page
 from flockopt.runs.targets.plugins import PluginsGiven, UsersCode, users_code
 
 

@@ -107,7 +107,7 @@ class Measures(RecordingResult):
     """What `measure` returns."""
 
     def _repr_html_(self) -> str:
-        return as_html([*overviews.recording(self), [*self.notes, *self.warnings]])
+        return as_html([*overviews.recording(self), [*dict.fromkeys(self.notes + self.warnings)]])
 
 
 class Sweep(SweepResult):

@@ -55,13 +55,7 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @options.changes
 @options.measure
 @options.plugin
-@click.option(
-    "--report",
-    is_flag=False,
-    flag_value="",
-    metavar="[PATH]",
-    help="Write a report, to a .html file or a folder. [default: one in flockopt-runs]",
-)
+@options.report
 @options.tracking_uri
 @options.placement
 @options.output
@@ -166,22 +160,8 @@ def sweep(as_json: bool, **arguments: Any) -> None:
 
 @flockopt.command()
 @click.argument("files", nargs=-1, required=True)
-@click.option(
-    "--columns",
-    metavar="ROLES",
-    help="As time,id,x,y,z or time=T,id=BIRD,x=E,y=N. [default: guessed]",
-)
-@click.option("--variable", metavar="NAME", help="The array to read from a .mat or .npz file.")
-@click.option("--fps", type=float, help="Frames a second, whatever the file says.")
-@click.option(
-    "--time-unit", metavar="UNIT", help="Of the file's times: s, cs, ms, us, ns, min, h or frame."
-)
-@click.option("--length-unit", metavar="UNIT", help="Of its lengths: m, cm, mm, um, km, px or deg.")
-@click.option(
-    "--scale", type=float, metavar="METRES", help="Convert lengths, at this many metres each."
-)
-@click.option("--start", type=float, metavar="TIME", help="The first time, as the file writes it.")
-@click.option("--stop", type=float, metavar="TIME", help="The last time.")
+@options.reading
+@options.report
 @options.changes
 @options.measure
 @options.plugin
@@ -189,7 +169,7 @@ def sweep(as_json: bool, **arguments: Any) -> None:
 def measure(as_json: bool, **arguments: Any) -> None:
     """Measure tracked animals, or a saved flight.
 
-    FILES are one flock: tables, .npy, .npz or .mat files, or a folder of them.
+    FILES are one flock: a tracker's own files, plain tables or arrays, or a folder of them.
     """
     _show(runs.measure(**arguments), as_json)
 

@@ -91,6 +91,13 @@ plugin = click.option(
 measure = click.option(
     "--measure", multiple=True, metavar="NAME", help="A measure to take. May be repeated."
 )
+report = click.option(
+    "--report",
+    is_flag=False,
+    flag_value="",
+    metavar="[PATH]",
+    help="Write a report, to a .html file or a folder. [default: one in flockopt-runs]",
+)
 new_folder = click.option(
     "--out", metavar="DIR", help="A new folder. [default: one in flockopt-runs]"
 )
@@ -148,7 +155,7 @@ search = _together(
     click.option(
         "--population",
         type=int,
-        help="Genomes in a generation. [default: by algorithm; 10 for paper]",
+        help="Genomes in a generation; for race, the fewest. [default: by algorithm; 10 for paper]",
     ),
     click.option(
         "--budget",
@@ -168,4 +175,43 @@ search = _together(
     new_folder,
     tracking_uri,
     experiment,
+)
+reading = _together(
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="The tracker, such as deeplabcut or mot; or table or array. [default: by its marks]",
+    ),
+    click.option(
+        "--columns",
+        metavar="ROLES",
+        help="As time,id,x,y,z or id=BIRD,x=E,y=N. [default: guessed]",
+    ),
+    click.option("--variable", metavar="NAME", help="The array to read from a file of several."),
+    click.option("--axes", metavar="ORDER", help="Of an array, such as time,space,animals."),
+    click.option(
+        "--recording", metavar="NAME", help="One of several recordings or arenas, or all."
+    ),
+    click.option(
+        "--body-part", metavar="NAME", help="What stands for an animal. [default: the first part]"
+    ),
+    click.option(
+        "--least-confidence", type=float, help="Drop points below this. [default: by format]"
+    ),
+    click.option(
+        "--date-order", metavar="ORDER", help="Of dates like 01/02/2025: dmy, mdy or ymd."
+    ),
+    click.option("--fps", type=float, help="Frames a second, whatever the file says."),
+    click.option(
+        "--time-unit", metavar="UNIT", help="Of its times: s, cs, ms, us, ns, min, h or frame."
+    ),
+    click.option(
+        "--length-unit", metavar="UNIT", help="Of its lengths: m, cm, mm, um, km, px or deg."
+    ),
+    click.option(
+        "--scale", type=float, metavar="METRES", help="Convert lengths, at this many metres each."
+    ),
+    click.option("--box", type=float, metavar="SIDE", help="Of a periodic square or cube."),
+    click.option("--start", metavar="TIME", help="The first time, as the file writes it."),
+    click.option("--stop", metavar="TIME", help="The last time."),
 )

@@ -12,8 +12,8 @@ from flockopt.runs.scoring.recording import measure_frames
 from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.targets.measure_set import MeasureSet
 from flockopt.runs.targets.target import Target
-from flockopt.runs.tracks.columns import METRES
 from flockopt.runs.tracks.reading import read_tracks
+from flockopt.runs.tracks.units import METRES
 
 log = logging.getLogger(__name__)
 

@@ -5,17 +5,18 @@ import re
 from pathlib import Path
 
 from flockopt.runs.errors import InputError
-from flockopt.runs.parsing.table import read_table
+from flockopt.runs.parsing.packed import read_bytes
+from flockopt.runs.parsing.text_table import text_table
 
 _MOST_ROWS = 10_000
 
 
 def read_table_parameter(path: Path, columns: tuple[str, ...]) -> str:
-    table = read_table(path.expanduser())
+    table = text_table(read_bytes(path.expanduser()), str(path))
     wanted = ", ".join(columns)
-    if len(table.frame) > _MOST_ROWS:
+    if len(table) > _MOST_ROWS:
         raise InputError(f"{path} is over the limit of {_MOST_ROWS:,} rows. Thin it out.")
-    if names := table.layout.names:
+    if names := table.names:
         # "Change of separation (m)" is the change, so a name's first known word decides.
         words = [re.findall("|".join(columns), name.lower())[:1] for name in names]
         if any(words.count([column]) != 1 for column in columns):
@@ -24,7 +25,7 @@ def read_table_parameter(path: Path, columns: tuple[str, ...]) -> str:
             )
         places = [words.index([column]) for column in columns]
     else:
-        places = [n for n in table.frame if table.frame[n].notna().any()]
+        places = [n for n in range(len(table.columns)) if not table.is_empty(n)]
         if len(places) != len(columns):
             raise InputError(
                 f"{path} has {len(places)} columns and no header. Name them: {wanted}."

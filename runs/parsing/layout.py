@@ -1,21 +1,24 @@
 """Working out how a table of text is laid out: its separator, decimal mark, header and rows."""
 
-import csv
 import re
 from collections import Counter
 from typing import NamedTuple
 
-from flockopt.runs.errors import InputError
-
-MISSING = ("", "na", "n/a", "#n/a", "nan", "-nan", "null", "none", "-", "--", "?", ".")
-_NUMBER = re.compile(
-    r"[-+\u2212]?(?:(?:\d[\d.,' \u00a0\u202f]*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I
+from flockopt.runs.errors import InputError, NoDataError
+from flockopt.runs.parsing.cells import (
+    cells,
+    is_blank,
+    is_comment,
+    is_missing,
+    is_number,
+    is_plain_number,
 )
-_PLAIN = re.compile(r"[-+\u2212]?(?:(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.I)
-_CELL_ERROR = re.compile("#(?:N/A|[A-Z/0]+[!?])")
-_COMMENT = ("#", "%", "//", "```")
-_SEPARATORS = ("\t", ";", ",", "|", " ")
+from flockopt.runs.parsing.headings import SEPARATORS, Heading, find_headings
+
+# The layout is judged from about this many lines, none from the first third, where a heading is.
 _SAMPLE = 300
+# These are never part of a number, so finding them settles the separator.
+_SURE_SEPARATORS = "\t;|"
 
 
 class Layout(NamedTuple):
@@ -23,164 +26,116 @@ class Layout(NamedTuple):
     separator: str
     decimal: str
     columns: int
-    #: One name for each column, or none at all.
-    names: list[str]
+    #: One for each column, or none at all.
+    headings: list[Heading]
     #: The rows, and the line that each stands on.
     rows: list[str]
     lines: list[int]
+    #: The line below the header. Blank lines may stand between it and the first row.
+    first_line: int
     #: Lines among and below the rows that were taken for comments or a footer.
-    skipped: int = 0
-
-
-def cells(line: str, separator: str) -> list[str]:
-    line = " ".join(line.split()) if separator == " " else line
-    if '"' not in line:
-        return [cell.strip() for cell in line.split(separator)]
-    try:
-        return [
-            c.strip() for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        ]
-    except csv.Error:
-        return [line]
+    skipped: int
 
 
 def find_layout(text: str, name: str) -> Layout:
-    every = text.split("\n")
-    kept = [n for n, line in enumerate(every) if not _is_blank(line) and not _is_comment(line)]
-    body = kept[len(kept) // 3 :]
-    sample = [every[n] for n in body[:: len(body) // _SAMPLE + 1]]
-    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
-    if not _fit(sample, separator):
-        raise InputError(
+    lines = text.split("\n")
+    filled = [n for n, line in enumerate(lines) if not is_blank(line) and not is_comment(line)]
+    body = filled[len(filled) // 3 :]
+    separator, sample = _split_sample([lines[n] for n in body[:: len(body) // _SAMPLE + 1]], name)
+    columns = len(sample[0])
+
+    start, stop = _span([lines[n] for n in filled], separator, sample)
+    head = lines[: filled[start]]
+    headings = find_headings(head, separator, columns, not any(row[-1] for row in sample))
+    if not headings and cells(lines[filled[start]], separator) == list(map(str, range(columns))):
+        head = lines[: filled[start] + 1]  # pandas numbers the columns that have no name.
+        start += 1
+
+    repeated_heads = {line.strip() for line in head}
+    used = [n for n in filled[start:stop] if lines[n].strip() not in repeated_heads]
+    if not used:
+        raise NoDataError(f"{name} has no rows of numbers. Is it the right file?")
+    while head and is_blank(head[-1]):
+        head.pop()
+    return Layout(
+        separator,
+        _decimal([cell for row in sample for cell in row if is_number(cell)], separator, name),
+        max(columns, len(headings)),  # Rows may leave out empty cells at their end.
+        headings,
+        rows=[lines[n] for n in used],
+        lines=[n + 1 for n in used],
+        first_line=len(head) + 1,
+        skipped=sum(not is_blank(line) for line in lines[used[0] :]) - len(used),
+    )
+
+
+def _split_sample(lines: list[str], name: str) -> tuple[str, list[list[str]]]:
+    """The separator, and the cells of those lines that have the usual number."""
+    separator = max(SEPARATORS, key=lambda separator: _fit(lines, separator))
+    if not _fit(lines, separator):
+        raise NoDataError(
             f"{name} holds no table of numbers. It needs two columns or more, with commas, "
             "semicolons, tabs or spaces between them."
         )
-    split = [cells(line, separator) for line in sample]
-    columns = Counter(map(len, split)).most_common(1)[0][0]
-    split = [row for row in split if len(row) == columns]
-    start, stop = _span([every[n] for n in kept], separator, split)
-    head = every[: kept[start]]
-    names = _names(head, separator, columns, not any(row[-1] for row in split))
-    if not names and cells(every[kept[start]], separator) == list(map(str, range(columns))):
-        start += 1  # pandas numbers the columns that have no name.
-    repeated = {line.strip() for line in head}
-    used = [n for n in kept[start:stop] if every[n].strip() not in repeated]
-    if not used:
-        raise InputError(f"{name} has no rows of numbers. Is it the right file?")
-    return Layout(
-        separator,
-        _decimal([cell for row in split for cell in row if _is_number(cell)], separator, name),
-        max(columns, len(names)),  # Rows may leave out empty cells at their end.
-        names,
-        [every[n] for n in used],
-        [n + 1 for n in used],
-        sum(not _is_blank(line) for line in every[used[0] :]) - len(used),
-    )
+    rows = [cells(line, separator) for line in lines]
+    columns = Counter(map(len, rows)).most_common(1)[0][0]
+    return separator, [row for row in rows if len(row) == columns]
+
+
+def _fit(lines: list[str], separator: str) -> float:
+    """How well a separator cuts lines into equally many cells that hold numbers."""
+    rows = [cells(line, separator) for line in lines]
+    filled = [cell for row in rows for cell in row if not is_missing(cell)]
+    if not filled:
+        return 0.0
+    columns, agreeing = Counter(map(len, rows)).most_common(1)[0]
+    share_of_numbers = sum(map(is_plain_number, filled)) / len(filled)
+    if columns < 2 or not share_of_numbers:
+        return 0.0
+    return agreeing / len(rows) * (share_of_numbers + (separator in _SURE_SEPARATORS))
 
 
 def _span(lines: list[str], separator: str, sample: list[list[str]]) -> tuple[int, int]:
     """Where the rows start and stop, between any heading and footer."""
     columns = len(sample[0])
-    counts = [sum(_is_number(row[n]) for row in sample) for n in range(columns)]
+    counts = [sum(is_number(row[n]) for row in sample) for n in range(columns)]
     numeric = [n for n in range(columns) if 2 * counts[n] > len(sample)]
     numeric = numeric or [n for n in range(columns) if counts[n]]
 
     def share_of_numbers(place: int, fewest_cells: int) -> float:
         row = cells(lines[place], separator)
-        found = [row[n] for n in numeric if n < len(row) and row[n].lower() not in MISSING]
-        return sum(map(_is_number, found)) / len(found) if found and len(row) >= fewest_cells else 0
+        found = [row[n] for n in numeric if n < len(row) and not is_missing(row[n])]
+        return sum(map(is_number, found)) / len(found) if found and len(row) >= fewest_cells else 0
+
+    def is_lost_fix(place: int) -> bool:
+        """A row without its numbers. Unlike a title, it has no words but beside a time stamp."""
+        row = cells(lines[place], separator)
+        if len(row) != columns or not all(is_missing(row[n]) for n in numeric):
+            return False
+        return all(map(is_missing, row)) or any(re.search(r"\d:\d\d", cell) for cell in row)
 
     start, stop = 0, len(lines)
     while start < stop - 1 and share_of_numbers(start, columns // 2 + 1) < 1:
         start += 1
     # A row with a typing error is still a row, and is then refused with its line.
-    while start and share_of_numbers(start - 1, columns) >= 0.5:
+    while start and (share_of_numbers(start - 1, columns) >= 0.5 or is_lost_fix(start - 1)):
         start -= 1
-    while stop > start + 1 and share_of_numbers(stop - 1, 2) < 0.5:
+    while stop > start + 1 and share_of_numbers(stop - 1, 2) < 0.5 and not is_lost_fix(stop - 1):
         stop -= 1
     return start, stop
 
 
 def _decimal(numbers: list[str], separator: str, name: str) -> str:
     """A mark that three digits follow could also divide thousands, and so proves nothing."""
-    if any(re.search(r"(?:^|\D)0\.\d|,.*\.|\.(?:\d\d?|\d{4,})$", each) for each in numbers):
+    if any(re.search(r"(?:^|\D)0\.\d|,.*\.|\.(?:\d\d?|\d{4,})$", number) for number in numbers):
         return "."
-    commas = [each for each in numbers if each.count(",") == 1]
-    if (
-        commas
-        and separator != ";"
-        and all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", x) for x in commas)
-    ):
+    with_comma = [number for number in numbers if number.count(",") == 1]
+    if not with_comma:
+        return "."
+    could_be_thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", x) for x in with_comma)
+    if could_be_thousands and separator != ";":
         raise InputError(
-            f"In {name}, the comma of {commas[0]} could mark decimals or thousands. Save it with a "
-            "decimal point, and no thousands separator."
+            f"In {name}, the comma of {with_comma[0]} could mark decimals or thousands. Save it "
+            "with a decimal point, and no thousands separator."
         )
-    return "," if commas else "."
-
-
-def _is_blank(line: str) -> bool:
-    return not line.strip(' \t,;|"')
-
-
-def _is_comment(line: str) -> bool:
-    start = line.lstrip(' \t"')
-    return start.startswith(_COMMENT) and not _CELL_ERROR.match(start)
-
-
-def _is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
-
-
-def _fit(sample: list[str], separator: str) -> float:
-    """How well a separator cuts lines into equally many cells that hold numbers."""
-    split = [cells(line, separator) for line in sample]
-    if not split:
-        return 0.0
-    columns, agreeing = Counter(map(len, split)).most_common(1)[0]
-    filled = [cell for row in split for cell in row if cell.lower() not in MISSING]
-    if columns < 2 or not filled:
-        return 0.0
-    plain = sum(bool(_PLAIN.fullmatch(cell)) for cell in filled) / len(filled)
-    # Tabs, semicolons and bars are never part of a number, so finding them settles it.
-    return plain and agreeing / len(split) * (plain + (separator in "\t;|"))
-
-
-def _names(head: list[str], separator: str, columns: int, ends_empty: bool) -> list[str]:
-    """From the lines above the rows. Names over several lines, such as units, are joined."""
-    found: list[list[str]] = []
-    for line in reversed([line for line in head if not _is_blank(line)]):
-        bare = line.lstrip(" #%/") if _is_comment(line) else line
-        row = cells(bare, separator)
-        if _is_comment(line):
-            if found:
-                break
-            # Names in a comment often have separators of their own.
-            tries = [
-                row,
-                cells(bare.strip(), separator),
-                *(cells(bare.strip(), s) for s in _SEPARATORS),
-            ]
-            if row := next((each for each in tries if len(each) == columns), []):
-                return row
-            continue
-        while len(row) > columns and not row[-1]:
-            row.pop()
-        if (
-            len(row) < columns - 1
-            or sum(map(bool, row)) < 2
-            or (found and len(row) != len(found[0]))
-        ):
-            if found:
-                break
-            continue
-        found.insert(0, row)
-    if not found:
-        return []
-    for row in found[:-1]:  # A name that spans several columns is written once.
-        for n in range(1, len(row)):
-            row[n] = row[n] or row[n - 1]
-    names = [" ".join(filter(None, parts)) for parts in zip(*found, strict=True)]
-    if len(names) == columns - 1:
-        # R leaves out the name of its first column. A row that ends in a separator has one extra.
-        return [*names, ""] if ends_empty else ["", *names]
-    return names
+    return ","

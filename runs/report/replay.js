@@ -35,6 +35,10 @@ function vector(array, unit, bird, blend) {
   );
 }
 
+function isThere(bird, at) {
+  return positions[(at * birds + bird) * dimensions] !== scene.missing;
+}
+
 function line(x, y, toX, toY, label) {
   pen.beginPath();
   pen.moveTo(x, y);
@@ -44,12 +48,15 @@ function line(x, y, toX, toY, label) {
 }
 
 function draw() {
-  // Between two frames a bird may have crossed a periodic wall.
-  const blend = scene.is_periodic ? 0 : frame % 1;
-  const flock = Array.from({ length: birds }, (_, bird) => [
-    ...vector(positions, scene.unit, bird, blend),
-    ...vector(headings, 127, bird, blend),
-  ]).sort((a, b) => a[2] - b[2]);
+  const now = Math.floor(frame);
+  const flock = [...Array(birds).keys()]
+    .filter((bird) => isThere(bird, now))
+    .map((bird) => {
+      // Between two frames a bird may have crossed a periodic wall, or been lost.
+      const blend = scene.is_periodic || !isThere(bird, now + 1) ? 0 : frame % 1;
+      return [...vector(positions, scene.unit, bird, blend), ...vector(headings, 127, bird, blend)];
+    })
+    .sort((a, b) => a[2] - b[2]);
   pen.clearRect(0, 0, 2 * half, 2 * half);
   if (scene.walls) {
     const [corner, side] = [half * (1 - scene.walls), 2 * half * scene.walls];
@@ -61,6 +68,7 @@ function draw() {
     const wing = (0.45 * size) / (Math.hypot(dx, dy) || 1);
     pen.fillStyle = `hsl(202 100% ${Math.min(75, Math.max(12, 36 - 32 * near))}%)`;
     pen.beginPath();
+    if (!dx && !dy) pen.arc(x, y, size / 2, 0, 2 * Math.PI); // It has no heading.
     pen.moveTo(x + size * dx, y + size * dy);
     pen.lineTo(x - size * dx - wing * dy, y - size * dy + wing * dx);
     pen.lineTo(x - size * dx + wing * dy, y - size * dy - wing * dx);

@@ -2,6 +2,7 @@
 
 import base64
 import math
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _MOST_FRAMES, _MOST_BIRDS, _MOST_POSITIONS = 240, 2500, 200_000
 _LONGEST_STRIDE = 4
 # Positions are packed as 16-bit integers, which then reach this many half-widths from the middle.
 _REACH = 8
+# This is left over, and stands for a tracked animal that is not there.
+_MISSING = -32768
 # The view of an arena, in its sides: room for the labels, and more for a flock that overshoots.
 _NARROWEST_VIEW, _WIDEST_VIEW = 1.25, 3.0
 
@@ -41,12 +44,14 @@ class Scene(NamedTuple):
         def text(array: Reals, scale: float, kind: str) -> str:
             return base64.b64encode((array * scale).round().astype(kind).tobytes()).decode()
 
+        steps = self.positions.clip(-_REACH, _REACH) * (32767 / _REACH)
         scalars = {k: v for k, v in self._asdict().items() if not isinstance(v, np.ndarray)}
         return scalars | {
             "shape": self.positions.shape,
             "times": self.times.round(6).tolist(),
             "unit": 32767 / _REACH,
-            "positions": text(self.positions.clip(-_REACH, _REACH), 32767 / _REACH, "<i2"),
+            "missing": _MISSING,
+            "positions": text(np.nan_to_num(steps, nan=_MISSING), 1, "<i2"),
             "headings": text(self.headings, 127, "i1"),
         }
 
@@ -70,7 +75,7 @@ def stage(flock: Trajectory) -> Scene:
     caption = "".join(f"{each} " for each in omissions)
     walls = None
     if isinstance(space, Arena):
-        extent = 2 * float(np.abs(positions).max()) / space.side
+        extent = 2 * float(np.nanmax(np.abs(positions))) / space.side
         view = min(max(extent, _NARROWEST_VIEW), _WIDEST_VIEW)
         middle, half, walls = np.zeros(space.dimensions), view * space.side / 2, 1 / view
         caption += "The square is the arena. Its walls are virtual, and can be overshot."
@@ -78,10 +83,11 @@ def stage(flock: Trajectory) -> Scene:
         middle, half = np.full(space.dimensions, space.box / 2), space.box / 2
         caption += "The box is periodic."
     else:
-        middle = np.median(positions, axis=1, keepdims=True)
-        usual, far = np.quantile(np.linalg.norm(positions - middle, axis=2), [0.5, 0.9])
+        with warnings.catch_warnings(action="ignore"):  # A gap in tracks is a frame with no bird.
+            middle = np.nanmedian(positions, axis=1, keepdims=True)
+        usual, far = np.nanquantile(np.linalg.norm(positions - middle, axis=2), [0.5, 0.9])
         half = float(min(3 * usual, 1.3 * far)) or 1.0  # Stragglers may leave the view.
-        low, high = np.quantile(positions, [0.001, 0.999], axis=(0, 1))
+        low, high = np.nanquantile(positions, [0.001, 0.999], axis=(0, 1))
         if (high - low).max() < 8 * half and space.dimensions == 2:
             middle, half = (low + high) / 2, 0.53 * float((high - low).max()) or 1.0
         else:

@@ -67,10 +67,8 @@ def write_report(
     drawings = [*_result_drawings(target, result), *_flight_drawings(target, genome, flights)]
     if history:
         drawings += _search_drawings(history, genome)
-    sections = _drawn(drawings)
-    for section in sections:
-        with replacing(figures / f"{section.name}.png") as draft:
-            draft.write_bytes(section.png)
+    sections = drawn(drawings)
+    save_figures(figures, sections)
     title = f"The {target.model_name} flock"
     if target.genes:
         title += f" with {target.describe(genome)}"
@@ -80,16 +78,22 @@ def write_report(
 def write_flight_page(
     page: Path, target: Target, genome: Genome, flight: Trajectory, summary: str
 ) -> None:
-    sections = _drawn(_flight_drawings(target, genome, [flight]))
+    sections = drawn(_flight_drawings(target, genome, [flight]))
     write_page(page, f"A flight of the {target.model_name} flock", summary, stage(flight), sections)
 
 
-def _drawn(drawings: Iterable[Drawing]) -> list[Section]:
+def drawn(drawings: Iterable[Drawing]) -> list[Section]:
     sections = []
     for name, title, caption, draw in drawings:
         with optional(f"The figure '{title}'"):
             sections.append(Section(name, title, caption, png(draw())))
     return sections
+
+
+def save_figures(folder: Path, sections: Iterable[Section]) -> None:
+    for section in sections:
+        with replacing(folder / f"{section.name}.png") as draft:
+            draft.write_bytes(section.png)
 
 
 def _flights(target: Target, genome: Genome, seed: int) -> list[Trajectory]:

@@ -16,6 +16,7 @@ from flockopt.metrics.spacing import nearest_distances
 from flockopt.metrics.structure import uniform_like
 from flockopt.models.trajectory import Reals, Trajectory, joined
 from flockopt.runs.errors import RunError, raised
+from flockopt.runs.parsing.stamps import Clock
 from flockopt.runs.scoring.record import Record
 from flockopt.runs.targets.measure_set import MeasureSet
 from flockopt.runs.targets.target import range_of
@@ -59,12 +60,25 @@ class RecordingResult(Record):
     start: float
     stop: float
     time_unit: str
+    #: "date" if those are seconds since 1970 in UTC, and "day" if since midnight.
+    clock: Clock | None
     measures: dict[str, float | list[float | None] | None]
     intervals: dict[str, IntervalResult | list[IntervalResult | None] | None]
     medians: MediansResult
     #: What the shape and the number of the animals alone would give.
     gamma_uniform: list[float | None] | None
     units: dict[str, str]
+    notes: list[str]
+    #: Those of the notes that cast doubt on the result, and doubts about the measures.
+    warnings: list[str]
+    report: str | None
+
+
+class Reading(NamedTuple):
+    """What is known of tracks besides their flight."""
+
+    animals: int
+    clock: Clock | None
     notes: list[str]
     warnings: list[str]
 
@@ -93,21 +107,21 @@ def measure_frames(measures: MeasureSet, flock: Trajectory) -> Measured:
 
 
 def recording_result(
-    measures: MeasureSet, flock: Trajectory, animals: int, notes: list[str]
+    measures: MeasureSet, flock: Trajectory, found: Measured, reading: Reading
 ) -> RecordingResult:
-    found = measure_frames(measures, flock)
     warnings = [*_too_few_animals(measures, found), *_too_short(measures, found)]
     for warning in warnings:
         log.warning("%s", warning)
     present = (~np.isnan(flock.positions[..., 0])).sum(axis=1)
     return RecordingResult(
         frames=int((present > 0).sum()),
-        animals=animals,
+        animals=reading.animals,
         most_at_once=int(present.max()),
         dimensions=flock.space.dimensions,
         start=float(flock.times[0]),
         stop=float(flock.times[-1]),
         time_unit=flock.space.time_unit,
+        clock=reading.clock,
         measures=measures.arranged(found.values),
         intervals=measures.arranged(found.intervals),
         medians=MediansResult(
@@ -117,8 +131,9 @@ def recording_result(
         ),
         gamma_uniform=_for_uniform_points(measures, flock),
         units=measures.units,
-        notes=notes,
-        warnings=warnings,
+        notes=reading.notes,
+        warnings=[*reading.warnings, *warnings],
+        report=None,
     )
 
 

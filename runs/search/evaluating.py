@@ -1,15 +1,12 @@
 """Running the trials of `evaluate`, and writing its report."""
 
 import logging
-import os
-from pathlib import Path
-from typing import NamedTuple
 
 from flockopt.optim.winner import Checks
 from flockopt.runs.config.flock import Flock
 from flockopt.runs.config.saved import generations_behind
-from flockopt.runs.errors import InputError, optional
-from flockopt.runs.parsing.arguments import PathLike, blame_caller, is_path
+from flockopt.runs.errors import optional
+from flockopt.runs.parsing.arguments import blame_caller
 from flockopt.runs.report.history import read_history
 from flockopt.runs.scoring.assessment import Assessment, assess, fly
 from flockopt.runs.scoring.building import scored_result
@@ -17,19 +14,13 @@ from flockopt.runs.scoring.comparison import SeveralTargets, compare
 from flockopt.runs.scoring.results import EvaluationResult
 from flockopt.runs.scoring.sensitivity import GENE_SCAN, scan_genes
 from flockopt.runs.settings.config import Placement
-from flockopt.runs.storage.folder import FIGURES, HOME, REPORT, folder_name
 from flockopt.runs.storage.genome import GenomeFile
+from flockopt.runs.storage.pages import Page
 from flockopt.runs.storage.result import front_result
 from flockopt.runs.targets.checks import check_genomes
 from flockopt.runs.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
-
-
-class Page(NamedTuple):
-    html: Path
-    #: The folder for its figures.
-    figures: Path
 
 
 def score_flock(
@@ -82,20 +73,6 @@ def _is_reproduced(found: Assessment, stored: GenomeFile) -> bool:
         stored.versions.get("flockopt"),
     )
     return False
-
-
-def new_page(report: PathLike | bool) -> Page:
-    """Where the page and its figures go: beside each other, or in a new folder."""
-    path = Path(report if is_path(report) and report else HOME / folder_name("report")).expanduser()
-    if path.suffix.lower() == ".html":
-        page = Page(path, path.with_name(f"{path.stem}-{FIGURES}"))
-    else:
-        page = Page(path / REPORT, path / FIGURES)
-    in_the_way = [place for place in page if os.path.lexists(place)]
-    if in_the_way or os.path.isfile(path):  # noqa: PTH113  # Unlike pathlib's, this never raises.
-        taken = in_the_way[0] if in_the_way else path
-        raise InputError(f"{taken} exists, and is never overwritten. Choose another --report.")
-    return page
 
 
 def write_evaluation_report(

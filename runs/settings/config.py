@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 
 from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.parsing.schema import Schema
-from flockopt.runs.settings.kinds import Folded, Name, Seed, Trials
+from flockopt.runs.settings.kinds import Folded, Label, Moment, Name, Seed, Trials
 from flockopt.runs.settings.search import SearchSettings, WinnerSettings
 from flockopt.runs.settings.target import TargetSettings
 
@@ -27,8 +27,18 @@ class SweepSettings(Schema):
 
 class DataSettings(Schema):
     files: list[str] = Field(default_factory=list, description="Tracking files or folders; none")
+    format: Name | None = Field(None, description="The tracker that wrote them; by its marks")
     columns: str | None = Field(None, description="The columns' roles; guessed")
-    variable: str | None = Field(None, description="The array in a .mat or .npz file; guessed")
+    variable: str | None = Field(None, description="The array in a file of several; guessed")
+    axes: Name | None = Field(None, description="The order of its axes; time,animals,space")
+    recording: Label | None = Field(None, description="One of several recordings or arenas; none")
+    body_part: Label | None = Field(None, description="What stands for an animal; the first part")
+    least_confidence: float | None = Field(
+        None, ge=0, description="Points below this are dropped; by format"
+    )
+    date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Folded] = Field(
+        None, description="Of dates such as 01/02/2025; as their values allow"
+    )
     fps: float | None = Field(None, gt=0, le=1e9, description="Frames a second; as the times say")
     time_unit: Annotated[
         Literal["s", "cs", "ms", "us", "ns", "min", "h", "frame"] | None, Folded
@@ -37,8 +47,9 @@ class DataSettings(Schema):
         Field(None, description="Unit of the file's lengths; from the header")
     )
     scale: float | None = Field(None, gt=0, description="Metres for each of those units; no change")
-    start: float | None = Field(None, description="First time, as the file writes it; the first")
-    stop: float | None = Field(None, description="Last time; the last")
+    box: float | None = Field(None, ge=0, description="Side of a periodic box, or 0; open space")
+    start: Moment | None = Field(None, description="First time, as the file writes it; the first")
+    stop: Moment | None = Field(None, description="Last time; the last")
 
 
 class Placement(Schema):

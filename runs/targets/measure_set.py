@@ -22,7 +22,9 @@ class MeasureSet:
         names = [name.strip().lower() for name in asked]
         known = known.with_installed(names)
         if not names:
-            names = [name for name, measure in known.measures.items() if not measure.refusal(space)]
+            names = [
+                name for name, measure in known.measures.items() if not measure.refusal_in(space)
+            ]
         #: Those that the result names.
         self.asked = [_applicable(known, name, space) for name in dict.fromkeys(names)]
         #: Those, with all their orders.
@@ -55,6 +57,6 @@ def _applicable(known: Catalogue, name: str, space: Space) -> Measure:
     if measure is None:
         advice = suggest(name, known.measures)
         raise InputError(f"Unknown measure {name!r:.60}. {advice} {OWN_CODE}")
-    if reason := measure.refusal(space):
+    if reason := measure.refusal_in(space):
         raise InputError(f"{name} does not apply to this flock: {reason}. Leave it out.")
     return measure

@@ -1,18 +1,16 @@
 """From rows to frames: one clock for all animals, and velocities that never cross a gap."""
 
 import heapq
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from flockopt.models.trajectory import Reals
 from flockopt.runs.errors import InputError
+from flockopt.runs.tracks.rows import Bools, Integers, Rows
 
-Integers: TypeAlias = NDArray[np.int64]
-
-# Two rows further apart than this many usual steps have a gap between them.
-_GAP = 1.6
+#: Two rows further apart than this many usual steps have a gap between them.
+GAP = 1.6
 _MOST_CELLS = 50_000_000
 # An animal's column is given to a later one only after this many frames.
 _REST = 64
@@ -25,6 +23,10 @@ class Tracks(NamedTuple):
     times: Reals
     positions: Reals
 
+    @classmethod
+    def of(cls, rows: Rows) -> "Tracks":
+        return cls(rows.labels.codes, rows.times, rows.positions)
+
     def usual_step(self) -> float:
         steps = np.diff(self.times)[np.diff(self.animals) == 0]
         if not len(steps):
@@ -32,34 +34,32 @@ class Tracks(NamedTuple):
         middle = np.quantile(steps, 0.5, method="lower")
         return float(steps[np.abs(steps - middle) <= 0.4 * middle].mean())
 
-    def slopes(self, step: float, box: float | None) -> Reals:
+    def links(self, longest: float | Reals) -> Bools:
+        """For each row but the last: whether the next is its animal's, within this time."""
+        is_linked: Bools = (np.diff(self.animals) == 0) & (np.diff(self.times) < longest)
+        return is_linked
+
+    def slopes(self, longest: Reals, box: float | None) -> Reals:
         """The velocity from each row to the next, or NaN across a gap."""
-        moves, spans = np.diff(self.positions, axis=0), np.diff(self.times)
-        is_linked = (np.diff(self.animals) == 0) & (spans < _GAP * step)
-        moves = moves - box * np.round(moves / box) if box else moves
-        return moves / np.where(is_linked, spans, np.nan)[:, None]
+        moves = wrapped(np.diff(self.positions, axis=0), box)
+        moves /= np.where(self.links(longest), np.diff(self.times), np.nan)[:, None]
+        return moves
+
+
+def wrapped(moves: Reals, box: float | None) -> Reals:
+    """The shortest way, in a periodic box."""
+    return moves - box * np.round(moves / box) if box else moves
 
 
 def derived(slopes: Reals) -> Reals:
     """The mean of the slopes before and after a row, or the one that there is."""
     none = np.full((1, slopes.shape[1]), np.nan)
-    before, after = np.vstack([none, slopes]), np.vstack([slopes, none])
-    return np.where(
-        np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2)
-    )
-
-
-def count_jumps(slopes: Reals) -> int:
-    speeds = np.linalg.norm(slopes, axis=1)
-    moving = speeds[speeds > 0]
-    return int((moving > 10 * np.quantile(moving, 0.9)).sum()) if len(moving) else 0
-
-
-def agreement(slopes: Reals, velocities: Reals) -> float:
-    """How far the animals move, against how far their stated velocities would take them."""
-    stated = (velocities[1:] + velocities[:-1]) / 2
-    squares = np.nansum(stated * stated + 0 * slopes)
-    return float(np.nansum(slopes * stated) / squares) if squares else 0.0
+    padded = np.vstack([none, slopes, none])
+    before, after = padded[:-1], padded[1:]
+    velocities: Reals = (before + after) / 2
+    ends = np.flatnonzero(np.isnan(velocities[:, 0]))
+    velocities[ends] = np.where(np.isnan(before[ends]), after[ends], before[ends])
+    return velocities
 
 
 def common_clock(tracks: Tracks, step: float) -> tuple[Integers, Reals]:
@@ -80,31 +80,42 @@ def common_clock(tracks: Tracks, step: float) -> tuple[Integers, Reals]:
 
 def dense(
     animals: Integers, frames: Integers, times: Reals, step: float, *arrays: Reals
-) -> tuple[Reals, list[Reals]]:
-    """Arrays of shape (frames, places, dimensions). An empty frame stands for each gap in time."""
-    places = np.arange(len(times)) + np.cumsum(np.diff(times, prepend=times[0]) > _GAP * step)
+) -> tuple[Reals, list[Reals], list[list[int]]]:
+    """Times, and arrays of shape (frames, columns, dimensions). A gap in time is one empty frame.
+
+    Also, for each animal: its code, its column, its first frame, and the one after its last.
+    """
+    places = np.arange(len(times)) + np.cumsum(np.diff(times, prepend=times[0]) > GAP * step)
     all_times = np.interp(np.arange(places[-1] + 1), places, times)
     frames = places[frames]
-    columns = _columns(animals, frames)
-    if len(all_times) * (columns.max() + 1) > _MOST_CELLS:
+    firsts = np.flatnonzero(np.diff(animals, prepend=-1))
+    arrivals, leavings = frames[firsts], np.maximum.reduceat(frames, firsts)
+    columns = _columns(arrivals, leavings)
+    width = columns.max() + 1
+    if len(all_times) * width > _MOST_CELLS:
         raise InputError(
-            f"{len(times):,} frames of {columns.max() + 1:,} animals are over the limit of "
+            f"{len(times):,} frames of {width:,} animals are over the limit of "
             f"{_MOST_CELLS:,} positions. Take a part with --start and --stop."
         )
-    filled = [np.full((len(all_times), columns.max() + 1, a.shape[1]), np.nan) for a in arrays]
-    for target, array in zip(filled, arrays, strict=True):
-        target[frames, columns] = array
-    return all_times, filled
+    # For each cell, its row. Fetching rows is faster than placing them.
+    sources = np.full(len(all_times) * width, -1)
+    cells = frames * width + columns.repeat(np.diff(firsts, append=len(frames)))
+    sources[cells] = np.arange(len(frames))
+    filled = []
+    for array in arrays:
+        taken = array.take(sources, axis=0)
+        taken[sources < 0] = np.nan
+        filled.append(taken.reshape(len(all_times), width, -1))
+    stays = np.column_stack([animals[firsts], columns, arrivals, leavings + 1]).tolist()
+    return all_times, filled, stays
 
 
-def _columns(animals: Integers, frames: Integers) -> Integers:
+def _columns(arrivals: Integers, leavings: Integers) -> Integers:
     """Animals that are never there together share a column, so many short tracks stay small."""
-    _, firsts, codes = np.unique(animals, return_index=True, return_inverse=True)
-    arrivals, leavings = frames[firsts], np.maximum.reduceat(frames, firsts)
-    columns = np.empty(len(firsts), np.int64)
+    columns = np.empty(len(arrivals), np.int64)
     taken: list[tuple[int, int]] = []
     for animal in np.argsort(arrivals, kind="stable").tolist():
         is_free = taken and taken[0][0] + _REST < arrivals[animal]
         columns[animal] = heapq.heappop(taken)[1] if is_free else len(taken)
         heapq.heappush(taken, (int(leavings[animal]), int(columns[animal])))
-    return columns[codes]
+    return columns

@@ -1,7 +1,6 @@
 """Tracks that a Python call is given directly: an array, a DataFrame or a `Trajectory`."""
 
 import os
-import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,12 +10,14 @@ import numpy as np
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import is_path, one_or_several
-from flockopt.runs.parsing.layout import Layout
+from flockopt.runs.parsing.data_frames import frame_table
 from flockopt.runs.parsing.table import Table
 from flockopt.runs.settings.config import DataSettings
-from flockopt.runs.tracks.arrays import array_rows, finite
-from flockopt.runs.tracks.rows import Rows, from_dense
-from flockopt.runs.tracks.tables import NO_CLOCK, table_rows
+from flockopt.runs.tracks.blocks import block_rows, in_given_order
+from flockopt.runs.tracks.formats.registry import format_of, read_as
+from flockopt.runs.tracks.rows import Rows, finite
+from flockopt.runs.tracks.source import Source
+from flockopt.runs.tracks.tables.reading import table_rows
 
 _SHAPE = "(frames, animals, 2 or 3)"
 
@@ -44,26 +45,33 @@ def read_object(given: object, asked: DataSettings) -> Rows | Trajectory:
     if isinstance(given, Trajectory):
         return _checked_trajectory(given)
     if isinstance(given, pd.DataFrame):
-        rows = table_rows(_as_table(given), asked.columns)
-        is_numbered = given.index.dtype.kind in "iu"
-        if NO_CLOCK in rows.how and is_numbered and given.index.tolist() != list(range(len(given))):
-            raise InputError(
-                "This DataFrame has no times, and its index does not count from 0 in steps of 1. "
-                'If the index is the frame, name it, with .rename_axis("frame"). If it is left '
-                "over from a larger table, keep the times, or use .reset_index(drop=True)."
-            )
-        return rows
+        return _frame_rows(given, asked)
     array = _as_numbers(given)
-    if asked.columns and array.ndim in (2, 3):
-        return array_rows({"array": array}, Path("The array"), asked.columns, None)
-    if array.ndim != 3 or array.shape[2] not in (2, 3) or not array.size:
+    if asked.axes:
+        array = in_given_order(array, asked.axes)
+    if asked.columns and array.ndim == 2:
+        return table_rows(Table("The array", list(array.T), []), asked)
+    if array.ndim != 3 or not array.size or not (asked.columns or array.shape[2] in (2, 3)):
         raise InputError(
             f"The array has the shape {array.shape}, not {_SHAPE}. If its last axis holds other "
-            'things, name them, as columns="x,y,vx,vy" or columns="time,id,x,y".'
+            'things, name them, as columns="x,y,vx,vy" or columns="time,id,x,y". If its axes are '
+            'in another order, give that, as axes="time,space,animals".'
         )
-    how = f"{len(array):,} frames of {array.shape[1]:,} animals"
-    frame_numbers = np.arange(len(array), dtype=np.float64)
-    return from_dense(frame_numbers, array, None, how)._replace(time_unit="frame")
+    return block_rows(array, "", "The array", asked)
+
+
+def _frame_rows(frame: Any, asked: DataSettings) -> Rows | Trajectory:
+    name = "The DataFrame"
+    source = Source(Path(name), stored_table=frame_table(frame, name))
+    rows = read_as(format_of(source, asked), source, asked)
+    has_own_index = frame.index.dtype.kind in "iu" and frame.index.tolist() != [*range(len(frame))]
+    if isinstance(rows, Rows) and not rows.has_times and has_own_index:
+        raise InputError(
+            "This DataFrame has no times, and its index does not count from 0 in steps of 1. "
+            'If the index is the frame, name it, with .rename_axis("frame"). If it is left '
+            "over from a larger table, keep the times, or use .reset_index(drop=True)."
+        )
+    return rows
 
 
 def _as_numbers(given: object) -> Reals:
@@ -103,58 +111,3 @@ def _checked_trajectory(given: Trajectory) -> Trajectory:
         positions %= space.box
     closest = None if given.closest is None else _as_numbers(given.closest)
     return Trajectory(times, positions, velocities, closest, space)
-
-
-def _as_table(frame: Any) -> Table:
-    """As the reader of text would give it, so that both recognise columns alike."""
-    import pandas as pd
-
-    if frame.empty:
-        raise InputError("The DataFrame is empty. Check how it was filtered.")
-    names = [_name_of(column) for column in frame.columns]
-    columns = [frame.iloc[:, place] for place in range(len(names))]
-    for level in reversed(range(frame.index.nlevels)):
-        index = frame.index.get_level_values(level)
-        if (name := _name_of_index(index, frame.columns)) and name not in names:
-            names.insert(0, name)
-            columns.insert(0, pd.Series(index))
-
-    cells = {}
-    for place, column in enumerate(columns):
-        if column.dtype.kind in "mM":
-            names[place] = re.sub(r"\s*[(\[].*", "", names[place]) + " (s)"
-        cells[place] = _cells(column)
-    rows = list(range(len(frame)))
-    has_header = (
-        not all(isinstance(column, int) for column in frame.columns) or len(names) > frame.shape[1]
-    )
-    layout = Layout("", ".", len(names), names if has_header else [], [], rows)
-    return Table("The DataFrame", layout, pd.DataFrame(cells))
-
-
-def _name_of(column: object) -> str:
-    return " ".join(map(str, column)).strip() if isinstance(column, tuple) else str(column).strip()
-
-
-def _name_of_index(index: Any, columns: Any) -> str | None:
-    """The name under which an index counts as a column, if it does."""
-    if index.name is not None:
-        return str(index.name)
-    if columns.nlevels > 1 and all(columns.names):  # As DeepLabCut's CSV names its frames.
-        return _name_of(tuple(columns.names))
-    has_clock = {"time", "t", "timestamp", "frame"} & {_name_of(each).lower() for each in columns}
-    return "time" if index.dtype.kind in "fmM" and not has_clock else None
-
-
-def _cells(column: Any) -> Any:
-    import pandas as pd
-
-    if column.dtype.kind == "M":
-        column = pd.to_datetime(column, utc=True) - pd.Timestamp(0, tz="UTC")
-    if column.dtype.kind == "m":
-        return column.dt.total_seconds().to_numpy()
-    if column.dtype.kind in "iu" and not column.hasnans:
-        return column.to_numpy(np.int64)
-    if column.dtype.kind in "iuf":
-        return column.to_numpy(np.float64, na_value=np.nan)
-    return column.astype(object).to_numpy()

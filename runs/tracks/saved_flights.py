@@ -11,7 +11,9 @@ import numpy as np
 from flockopt.models.arena import Arena
 from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.errors import InputError, brief
+from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.system.atomic import replacing
+from flockopt.runs.tracks.source import Source
 
 TRAJECTORY_VERSION = 1
 
@@ -54,10 +56,13 @@ def write_long_table(path: Path, flock: Trajectory) -> None:
         pd.DataFrame(columns).to_csv(partial, index=False, lineterminator="\n")
 
 
-def own_trajectory(arrays: Mapping[str, Any], path: Path) -> Trajectory | None:
-    """What `write_npz` saved, if the arrays are that."""
-    if "about" not in arrays or "flockopt-trajectory" not in str(arrays["about"]):
-        return None
+def is_in(source: Source) -> bool:
+    """Whether `write_npz` saved it."""
+    return "flockopt-trajectory" in str(source.arrays.get("about"))
+
+
+def read(source: Source, asked: DataSettings) -> Trajectory:
+    arrays, path = source.arrays, source.path
     try:
         about = json.loads(str(arrays["about"]))
         if about["format_version"] <= TRAJECTORY_VERSION:

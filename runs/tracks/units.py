@@ -5,6 +5,9 @@ import numpy as np
 from flockopt.models.trajectory import Reals
 from flockopt.runs.errors import InputError
 
+SECONDS = {"s": 1.0, "cs": 0.01, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "km": 1e3, "ft": 0.3048}
+
 # The WGS 84 ellipsoid: its equatorial radius, and its eccentricity squared.
 _RADIUS, _SQUASH = 6_378_137.0, 6.69437999014e-3
 

@@ -46,10 +46,10 @@ def band(axes: Any, x: Any, mean: Any, margin: Any, colour: str = BLUE, **line: 
     axes.fill_between(x, mean - margin, mean + margin, color=colour, alpha=0.2, linewidth=0)
 
 
-def legend(figure: Figure, *axes: Any) -> None:
+def legend(figure: Figure, *axes: Any, across: int = 0) -> None:
     """One for the whole figure, above it."""
     named = {n: h for each in axes for h, n in zip(*each.get_legend_handles_labels(), strict=True)}
-    across = 5 if figure.get_figwidth() > 9 else 3
+    across = across or (5 if figure.get_figwidth() > 9 else 3)
     figure.legend(named.values(), named, loc="outside upper center", ncols=across, frameon=False)
 
 

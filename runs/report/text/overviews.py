@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from flockopt.metrics.registry import MEASURES
+from flockopt.runs.parsing.stamps import written
 from flockopt.runs.report.text.cells import (
     aim,
     interval,
@@ -94,12 +95,15 @@ def recording(result: RecordingResult) -> list[Paragraph]:
         elif not isinstance(value, list) and not isinstance(spread, list):
             label = with_unit(name, result.units.get(name))
             rows.append([f"  {label}", _over_frames(value, spread), _aside(name, result.medians)])
+    span = f"{result.start:.10g} to {result.stop:.10g} {result.time_unit}"
+    if result.clock:
+        span = f"{written(result.start, result.clock)} to {written(result.stop, result.clock)}"
     size = (
         f"{result.animals:,} animals in {result.dimensions}D, at most {result.most_at_once:,} at "
-        f"once; {result.frames:,} frames, from {result.start:.10g} to {result.stop:.10g} "
-        f"{result.time_unit}."
+        f"once; {result.frames:,} frames, from {span}."
     )
-    return [size, TextTable(["Over frames, with 95% intervals", "", ""], rows), *orders]
+    table = TextTable(["Over frames, with 95% intervals", "", ""], rows)
+    return [size, table, *orders, *([f"Report: {result.report}"] if result.report else [])]
 
 
 def _over_frames(value: float | None, spread: IntervalResult | None) -> str:

@@ -56,7 +56,8 @@ def test_a_race_goes_on_with_a_larger_budget(store):
             runs.resume("run", serial=True, **limits)
     longer = runs.resume("run", budget=600, serial=True)
     # The final gives each of its ten genomes the same number of trials.
-    assert 290 < first["search_trials"] <= 300 and 590 < longer["search_trials"] <= 600
+    assert 290 < first["search_trials"] <= 300
+    assert 590 < longer["search_trials"] <= 600
     assert json.loads(Path("run/genome-1.json").read_text())["weights"] == first["weights"]
     logged = client_of(longer).get_run(longer["mlflow_run_id"]).data
     assert (logged.tags["budget"], logged.metrics["winner_score"]) == (

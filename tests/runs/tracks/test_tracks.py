@@ -14,32 +14,18 @@ from flockopt import runs
 from flockopt.runs.report.text import overviews
 from flockopt.runs.report.text.paragraphs import as_text
 from flockopt.runs.scoring.recording import RecordingResult
-from flockopt.runs.settings.config import DataSettings
-from flockopt.runs.tracks.reading import read_tracks
 
 from support.commands import flockopt
-
-FRAMES, ANIMALS = 40, 7
-TIMES = np.arange(FRAMES) / 10
-_RANDOM = np.random.default_rng(0)
-VELOCITIES = _RANDOM.normal([3, 1, 1], 0.5, (ANIMALS, 3)).round(2)
-POSITIONS = (_RANDOM.uniform(-30, 30, (ANIMALS, 3)) + TIMES[:, None, None] * VELOCITIES).round(3)
-
-
-def long_table():
-    columns = {"time": TIMES.repeat(ANIMALS), "id": np.tile(range(ANIMALS), FRAMES)}
-    return pd.DataFrame(columns | dict(zip("xyz", POSITIONS.reshape(-1, 3).T, strict=True)))
-
-
-def read(*files, **options):
-    return read_tracks(DataSettings(files=list(map(str, files)), **options))
-
-
-def assert_is_the_flock(recording, dimensions=3):
-    flock = recording.flock
-    np.testing.assert_allclose(flock.times - flock.times[0], TIMES, atol=1e-6)
-    np.testing.assert_allclose(flock.positions, POSITIONS[..., :dimensions], atol=1e-5)
-    np.testing.assert_allclose(flock.velocities - VELOCITIES[:, :dimensions], 0, atol=1e-3)
+from support.tracks import (
+    ANIMALS,
+    FRAMES,
+    POSITIONS,
+    TIMES,
+    VELOCITIES,
+    assert_is_the_flock,
+    long_table,
+    read,
+)
 
 
 @given(
@@ -107,13 +93,12 @@ def test_body_parts_are_not_animals():
     pd.DataFrame(points, columns=columns).to_csv("dlc.csv")
     assert_is_the_flock(read("dlc.csv", fps=10), 2)
     pd.DataFrame(points, columns=list(map("_".join, columns))).to_csv("flat.csv", index=False)
-    with pytest.raises(runs.InputError, match="Cannot tell which columns"):
-        read("flat.csv")
+    assert_is_the_flock(read("flat.csv", fps=10), 2)
 
 
-def test_lost_detections_written_as_numbers_get_a_warning(caplog):
+def test_a_jump_gets_a_warning(caplog):
     table = long_table()
-    table.loc[100, ["x", "y", "z"]] = -1
+    table.loc[100, ["x", "y", "z"]] = 77, -5, 3
     table.to_csv("t.csv", index=False)
     read("t.csv")
     assert any(r.levelname == "WARNING" and r.message.startswith("2 steps") for r in caplog.records)
@@ -161,8 +146,9 @@ def test_no_velocity_crosses_a_gap_and_what_is_dropped_is_said(missing):
     table.loc[(table.id == 2) & table.time.isin([1.7, 1.8, 1.9, 2.1]), "x"] = missing
     table = table[(table.id != 3) | (table.time > 1)]
     pd.concat([table, table.tail(1)]).to_csv("t.csv", index=False)
-    flock, animals, notes = read("t.csv")
-    assert animals == ANIMALS
+    flock, stays, notes, _ = read("t.csv")
+    notes = notes.lines
+    assert len(stays) == ANIMALS
     assert np.isnan(flock.velocities[..., 0]).sum() == 4 + 1 + 11
     assert np.nanmax(flock.velocities[..., 0]) == pytest.approx(VELOCITIES[:, 0].max())
     assert {"Dropped 1 repeated rows.", "1 rows have a position but no velocity."} <= set(notes)
@@ -191,8 +177,8 @@ def test_many_short_tracks_share_columns():
     pd.DataFrame({"frame": time, "id": np.arange(3000).repeat(5), "x": time, "y": 0}).to_csv(
         "t.csv"
     )
-    flock, animals, _ = read("t.csv")
-    assert (animals, flock.positions.shape[1] < 100) == (3000, True)
+    flock, stays, *_ = read("t.csv")
+    assert (len(stays), flock.positions.shape[1] < 100) == (3000, True)
     assert np.nanmin(flock.velocities[..., 0]) == np.nanmax(flock.velocities[..., 0]) == 1
 
 
@@ -209,10 +195,10 @@ def test_a_window_a_scale_and_velocities_that_do_not_fit_the_clock():
     table = long_table()
     table[["vx", "vy", "vz"]] = VELOCITIES[table.id]
     table.to_csv("t.csv", index=False)
-    flock, _, notes = read("t.csv", start=1, stop=2, scale=0.5, fps=20)
+    flock, _, notes, _ = read("t.csv", start=1, stop=2, scale=0.5, fps=20)
     assert len(flock.times) == 11
     np.testing.assert_allclose(flock.velocities - VELOCITIES, 0, atol=1e-6)
-    assert any("2 times as fast" in note for note in notes)
+    assert any("2 times as fast" in note for note in notes.lines)
 
 
 @pytest.mark.parametrize(
@@ -259,7 +245,7 @@ def test_nothing_is_unpickled():
     ("old", "new", "options", "message"),
     [
         ("time,id,x,y,z", "a,b,c,d,e", {}, "Cannot tell which columns"),
-        ("time,id,x,y,z", "time,who,x,y,z", {}, "in two places at time 0"),
+        ("time,id,x,y,z", "time,qui,x,y,z", {}, "at time 0 is in two places"),
         ("\n0.5,0,", "\n0.5,0,oops", {}, "line 37: 'oops.*' in column 'x' is not a number"),
         ("\n0.5,0,", "\n0.5,0,1,", {}, "line 37: 6 cells"),
         ("\n0.5,0,", "\n#DIV/0!,0,", {}, "line 37: '#DIV/0!' in column 'time'"),
@@ -282,7 +268,7 @@ def test_a_damaged_table_is_read_or_refused(data):
     cut = start + data.draw(st.integers(0, 2000))
     Path("t.csv").write_bytes(raw[:start] + data.draw(st.binary(max_size=4)) + raw[cut:])
     try:
-        outcome = read("t.csv").animals >= 2
+        outcome = len(read("t.csv").stays) >= 2
     except runs.InputError as error:
         outcome = "\n" not in str(error)
     assert outcome

@@ -1,0 +1,71 @@
+"""The page of `measure --report`: what was read, so that a misreading shows."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from flockopt.metrics.series import Series
+from flockopt.runs.report.figures import tracks
+from flockopt.runs.report.page import write_page
+from flockopt.runs.report.scene import stage
+from flockopt.runs.report.sections import Drawing, drawn, save_figures
+from flockopt.runs.report.text import overviews
+from flockopt.runs.report.text.paragraphs import TextTable, as_text
+from flockopt.runs.scoring.recording import RecordingResult
+from flockopt.runs.tracks.assembly import Recording
+
+
+def write_recording_page(
+    page: Path,
+    figures: Path,
+    title: str,
+    recording: Recording,
+    result: RecordingResult,
+    series: Series,
+) -> None:
+    flock = recording.flock
+    drawings = [
+        Drawing(
+            "tracks",
+            "The tracks",
+            "Each animal from its dot on. Long straight lines are false detections or swapped ids. "
+            "Tracks that keep apart may be separate arenas, and twin tracks may be body parts.",
+            partial(tracks.draw_paths, recording),
+        ),
+        Drawing(
+            "presence",
+            "Who is there when",
+            "Blue where an animal has a position. Stripes are clocks that do not agree, and a "
+            "staircase is one animal under many ids.",
+            partial(tracks.draw_presence, recording),
+        ),
+        Drawing(
+            "speeds",
+            "Speeds, and what was dropped",
+            "Is the median a speed that these animals have? Spikes are jumps that are still in the "
+            "means. Marks at the top show when rows were dropped.",
+            partial(tracks.draw_speeds, recording),
+        ),
+    ]
+    over_time = {
+        name: rows
+        for name in result.measures
+        if (rows := series.get(name)) is not None and rows.ndim == 1 and not np.isnan(rows).all()
+    }
+    if over_time:
+        caption = "If the animals change what they do, take a part with --start and --stop."
+        draw = partial(tracks.draw_measures, flock, over_time, result.units)
+        drawings.append(Drawing("measures", "The measures over time", caption, draw))
+    sections = drawn(drawings)
+    save_figures(figures, sections)
+
+    # The replay is short, so it starts when the most animals are first there.
+    first = int((~np.isnan(flock.positions[..., 0])).sum(axis=1).argmax())
+    replayed = replace(flock, times=flock.times - flock.times[0]).frames(slice(first, None))
+    remarks: list[str | TextTable] = [line for line in result.notes if line not in result.warnings]
+    remarks += [f"Warning: {line}" for line in result.warnings]
+    write_page(
+        page, title, as_text([remarks, *overviews.recording(result)]), stage(replayed), sections
+    )

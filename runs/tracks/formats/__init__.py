@@ -1,0 +1,1 @@
+"""A reader for each tracker. `registry.py` lists them."""

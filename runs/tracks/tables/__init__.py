@@ -1,0 +1,1 @@
+"""Tracks from a table: which column is what, and the rows that they make."""

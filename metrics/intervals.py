@@ -44,8 +44,10 @@ def uncertainty(measure: Measure, series: Reals | None) -> Uncertainty | None:
     fitting = int(len(rows) / (_BLOCK_LENGTH * max(slowest, 1)))
     count = min(max(fitting, _FEWEST_BLOCKS), _MOST_BLOCKS)
     blocks = np.array_split(np.arange(len(rows)), count)
-    without = [float(measure.summary(np.delete(rows, block, axis=0))) for block in blocks]
-    error = float(np.sqrt((count - 1) * np.var(without)))
+    without = [measure.summary(np.delete(rows, block, axis=0)) for block in blocks]
+    if any(value is None for value in without):
+        return None
+    error = float(np.sqrt((count - 1) * np.var(list(map(float, without)))))
     return Uncertainty(error, error * special.stdtrit(count - 1, 0.975), fitting >= _FEWEST_BLOCKS)
 
 

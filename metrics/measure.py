@@ -9,7 +9,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 import numpy as np
 
 from flockopt.models.parameters import Parameter, Values
-from flockopt.models.trajectory import Nameless, Reals, Space, Trajectory
+from flockopt.models.tracked import Tracked
+from flockopt.models.trajectory import Reals, Space, Trajectory
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -70,7 +71,7 @@ class Measure:
     #: May name {length} and {time}, which the space fills in.
     unit: str = ""
     parameters: Sequence[Parameter] = ()
-    #: Makes one number of the rows that could be measured.
+    #: Makes one number of the rows that could be measured, or None.
     summary: Callable[[Reals], Any] = mean
     #: Says why the measure does not apply in a space, if it does not.
     refusal: Callable[[Space], str | None] = lambda space: None
@@ -97,7 +98,7 @@ class Measure:
     is_swept_whole: bool = False
 
     def refusal_in(self, space: Space) -> str | None:
-        if self.follows_birds and isinstance(space, Nameless):
+        if self.follows_birds and isinstance(space, Tracked) and not space.has_identities:
             return "it follows each animal, and these have no identities"
         return self.refusal(space)
 
@@ -134,7 +135,10 @@ class Measure:
             kept = measured(series)
             if not len(kept) or len(kept) < least_share * len(series):
                 return None
-        value = float(self.summary(kept) if series.ndim else series)
+        summary = self.summary(kept) if series.ndim else series
+        if summary is None:
+            return None
+        value = float(summary)
         if not math.isfinite(value):
             raise ValueError(f"the measure {self.name} gave {value}")
         is_below = self.low is not None and value < self.low - _ROUNDING

@@ -2,16 +2,28 @@
 
 import re
 
-from flockopt.metrics import anisotropy, confined, flockmates, groups, motion, spacing
+from flockopt.metrics import (
+    anisotropy,
+    confined,
+    correlation,
+    flockmates,
+    groups,
+    interaction,
+    leadership,
+    motion,
+    shape,
+    spacing,
+)
 from flockopt.metrics.measure import Measure
 
+_FIRST = (anisotropy, motion, spacing, groups, flockmates)
+_LATER = (correlation, shape, interaction, leadership, confined)
+
 MEASURES: dict[str, Measure] = {
-    measure.name: measure
-    for module in (anisotropy, motion, spacing, groups, flockmates, confined)
-    for measure in module.MEASURES
+    measure.name: measure for module in (*_FIRST, *_LATER) for measure in module.MEASURES
 }
 #: Those that the first release lacked, so that users may have given their names to their own.
-LATER_MEASURES = confined.MEASURES
+LATER_MEASURES = tuple(measure for module in _LATER for measure in module.MEASURES)
 
 
 def built_in(name: str) -> Measure | None:

@@ -33,10 +33,6 @@ class Space:
     scouts: tuple[float, ...] | None = None
 
 
-class Nameless(Space):
-    """Of tracks with no identities: a bird in one frame is not that bird in the next."""
-
-
 @dataclass(frozen=True)
 class Trajectory:
     """A flock, observed in frames.

@@ -58,6 +58,17 @@ def write_recording_page(
         caption = "If the animals change what they do, take a part with --start and --stop."
         draw = partial(tracks.draw_measures, flock, over_time, result.units)
         drawings.append(Drawing("measures", "The measures over time", caption, draw))
+    if result.velocity_correlation:
+        caption = "How alike two animals' departures from the flock's velocity are, by distance."
+        length = result.measures.get("correlation_length")
+        unit = flock.space.length_unit
+        draw = partial(
+            tracks.draw_correlation,
+            result.velocity_correlation,
+            length if isinstance(length, float) else None,
+            unit,
+        )
+        drawings.append(Drawing("correlation", "Velocity correlation", caption, draw))
     sections = drawn(drawings)
     save_figures(figures, sections)
 

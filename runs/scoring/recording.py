@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from flockopt.metrics import correlation, leadership
 from flockopt.metrics.anisotropy import BIRDS_USED, FEWEST_BIRDS
 from flockopt.metrics.arrays import speeds
 from flockopt.metrics.groups import link_distances
@@ -50,6 +51,14 @@ class MediansResult(Record):
     group_distance: float | None
 
 
+class CurveResult(Record):
+    """C(r), at the mean distance of each bin."""
+
+    distances: list[float]
+    correlations: list[float]
+    pairs: list[int]
+
+
 class RecordingResult(Record):
     """What `measure` returns. A measure with orders is a list over n."""
 
@@ -67,6 +76,9 @@ class RecordingResult(Record):
     medians: MediansResult
     #: What the shape and the number of the animals alone would give.
     gamma_uniform: list[float | None] | None
+    #: These come with the measures `correlation_length` and `leadership`. Leads are by animal.
+    velocity_correlation: CurveResult | None
+    leads: dict[str, float | None] | None
     units: dict[str, str]
     notes: list[str]
     #: Those of the notes that cast doubt on the result, and doubts about the measures.
@@ -130,6 +142,10 @@ def recording_result(
             group_distance=_median(link_distances(flock, measures.values["group_distance"])),
         ),
         gamma_uniform=_for_uniform_points(measures, flock),
+        velocity_correlation=_curve(flock) if correlation.LENGTH in measures.asked else None,
+        leads=leadership.leads(flock, measures.values)
+        if leadership.LEADERSHIP in measures.asked
+        else None,
         units=measures.units,
         notes=reading.notes,
         warnings=[*reading.warnings, *warnings],
@@ -151,6 +167,14 @@ def _interval(measure: Measure, rows: Reals | None, value: float | None) -> Inte
         frames=len(measured(rows)),
         reliable=spread.is_reliable,
     )
+
+
+def _curve(flock: Trajectory) -> CurveResult | None:
+    distances, values, pairs = correlation.correlation_curve(flock)
+    if not len(pairs):
+        return None
+    counts = np.ceil(pairs / 2).astype(int).tolist()
+    return CurveResult(distances=distances.tolist(), correlations=values.tolist(), pairs=counts)
 
 
 def _median(array: Reals) -> float | None:

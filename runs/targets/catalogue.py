@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from itertools import filterfalse
 
 from flockopt.metrics.measure import Measure
 from flockopt.metrics.registry import LATER_MEASURES, MEASURES, built_in
@@ -43,7 +44,7 @@ class Catalogue:
     def parameters(self, model: Model) -> dict[str, Parameter]:
         """All that `--set` can change: the model's parameters, and those of the measures."""
         declared = {parameter.name: parameter for parameter in model.parameters}
-        for measure in self.measures.values():
+        for measure in sorted(self.measures.values(), key=_gives_way):
             declared |= {p.name: p for p in measure.parameters if p.name not in declared}
         return declared
 
@@ -83,7 +84,7 @@ class Catalogue:
     def _clash_of_defaults(self, new: Measure) -> str | None:
         """Measures share a parameter of one name, so one of them would get the other's value."""
         defaults = {parameter.name: parameter.default for parameter in new.parameters}
-        for other in self.measures.values():
+        for other in filterfalse(_gives_way, self.measures.values()):
             for theirs in other.parameters:
                 if defaults.get(theirs.name, theirs.default) != theirs.default:
                     return (
@@ -105,7 +106,7 @@ def catalogue(plugins: tuple[Plugin, ...]) -> Catalogue:
 
 
 def _gives_way(taken: Model | Measure | None) -> bool:
-    """A plugin that once worked keeps its name when a later release builds in the same one."""
+    """A plugin that once worked keeps its names when a later release builds in the same."""
     return any(taken is later for later in (*LATER_MODELS, *LATER_MEASURES))
 
 
@@ -119,7 +120,8 @@ def _problem(new: Model | Measure) -> str | None:
                 f"{name!r:.60} is taken or is no name. Use lower-case letters, digits and _, "
                 f"each name once, and none of {', '.join(sorted(_RESERVED))}"
             )
-    shared = {p.name for measure in MEASURES.values() for p in measure.parameters} & {*names}
+    first_measures = filterfalse(_gives_way, MEASURES.values())
+    shared = {p.name for measure in first_measures for p in measure.parameters} & {*names}
     if shared:
         return f"{min(shared)} is already a parameter of a built-in measure. Choose another name"
     if isinstance(new, Measure) and not _is_range(new.low, new.high):

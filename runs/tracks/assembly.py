@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flockopt.models.trajectory import Nameless, Reals, Space, Trajectory
+from flockopt.models.tracked import Stay, Tracked, stays_of
+from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.stamps import Clock
 from flockopt.runs.settings.config import DataSettings
@@ -23,22 +24,16 @@ _MOST_SECONDS = 1e11
 _SAME_TIME = 1e-6
 
 
-class Stay(NamedTuple):
-    """Where one animal is in a flight's arrays, which animals that never meet may share."""
-
-    name: str
-    column: int
-    start: int
-    stop: int
-
-
 class Recording(NamedTuple):
     flock: Trajectory
-    #: One for each different animal.
-    stays: list[Stay]
     notes: Notes
     #: What the flight's times count from, if the file has dates or times of day.
     clock: Clock | None = None
+
+    @property
+    def stays(self) -> tuple[Stay, ...]:
+        """One for each different animal."""
+        return stays_of(self.flock)
 
 
 def assemble(rows: Rows, asked: DataSettings, notes: Notes) -> Recording:
@@ -64,12 +59,19 @@ def assemble(rows: Rows, asked: DataSettings, notes: Notes) -> Recording:
     _check_presence(rows, frames, notes)
 
     times, filled, places = dense(rows.labels.codes, frames, times, step, positions, velocities)
-    stays = [Stay(rows.labels.names[code], *place) for code, *place in places]
-    ring = rows.ring if rows.ring and not np.isnan(filled[0]).any() else None
-    kind = Space if rows.has_identities else Nameless
-    space = kind(positions.shape[1], rows.box, rows.length_unit or "", time_unit, step, ring=ring)
+    names = rows.labels.names
+    space = Tracked(
+        dimensions=positions.shape[1],
+        box=rows.box,
+        length_unit=rows.length_unit or "",
+        time_unit=time_unit,
+        frame_time=step,
+        ring=rows.ring if rows.ring and not np.isnan(filled[0]).any() else None,
+        stays=tuple(Stay(names[code], column, times[a], times[b]) for code, column, a, b in places),
+        has_identities=rows.has_identities,
+    )
     flock = Trajectory(times, filled[0], filled[1], None, space)
-    return Recording(flock, stays, notes, rows.clock if seconds == 1 else None)
+    return Recording(flock, notes, rows.clock if seconds == 1 else None)
 
 
 def _in_lengths(rows: Rows, asked: DataSettings, notes: Notes) -> Rows:

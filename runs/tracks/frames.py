@@ -83,7 +83,7 @@ def dense(
 ) -> tuple[Reals, list[Reals], list[list[int]]]:
     """Times, and arrays of shape (frames, columns, dimensions). A gap in time is one empty frame.
 
-    Also, for each animal: its code, its column, its first frame, and the one after its last.
+    Also, for each animal: its code, its column, and its first and last frame.
     """
     places = np.arange(len(times)) + np.cumsum(np.diff(times, prepend=times[0]) > GAP * step)
     all_times = np.interp(np.arange(places[-1] + 1), places, times)
@@ -106,7 +106,7 @@ def dense(
         taken = array.take(sources, axis=0)
         taken[sources < 0] = np.nan
         filled.append(taken.reshape(len(all_times), width, -1))
-    stays = np.column_stack([animals[firsts], columns, arrivals, leavings + 1]).tolist()
+    stays = np.column_stack([animals[firsts], columns, arrivals, leavings]).tolist()
     return all_times, filled, stays
 
 

@@ -9,7 +9,7 @@ from flockopt.models.trajectory import Trajectory
 from flockopt.runs.errors import InputError
 from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.tracks import cleaning
-from flockopt.runs.tracks.assembly import Recording, Stay, assemble
+from flockopt.runs.tracks.assembly import Recording, assemble
 from flockopt.runs.tracks.files import Content, read_files
 from flockopt.runs.tracks.identities import numbered_if_nameless
 from flockopt.runs.tracks.in_memory import read_object
@@ -90,6 +90,4 @@ def _whole_flight(flock: Trajectory, asked: DataSettings, sources: int) -> Recor
             "option for reading than --start and --stop."
         )
     kept = np.flatnonzero(in_window(flock.times, None, asked))
-    flock = flock.frames(slice(kept[0], kept[-1] + 1))
-    stays = [Stay(str(bird), bird, 0, len(kept)) for bird in range(flock.positions.shape[1])]
-    return Recording(flock, stays, Notes())
+    return Recording(flock.frames(slice(kept[0], kept[-1] + 1)), Notes())

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from flockopt.metrics.arrays import quantile_over_birds, speeds
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.runs.report.figures.style import BLUE, COLOURS, RED, label, legend, panels
+from flockopt.runs.scoring.recording import CurveResult
 from flockopt.runs.tracks.assembly import Recording
 
 # More points than this would only darken a figure, and more names would not be legible.
 _MOST_POINTS = 200_000
-_MOST_NAMES = 30
+_MOST_NAMES, _LONGEST_NAME = 30, 16
 # A figure over time has at most so many points or columns, and one of presence so many rows.
 _MOST_TIMES = 1500
 _MOST_ROWS = 400
@@ -30,7 +31,7 @@ def draw_paths(recording: Recording) -> Figure:
     for view, panel in zip(views, axes, strict=True):
         for turn, colour in enumerate(COLOURS):
             paths = [
-                _broken_at_walls(flock.positions[stay.start : stay.stop : skip, stay.column], flock)
+                _broken_at_walls(flock.positions[stay.frames(flock), stay.column][::skip], flock)
                 for stay in recording.stays[turn :: len(COLOURS)]
             ]
             if paths:
@@ -50,8 +51,9 @@ def draw_presence(recording: Recording) -> Figure:
     shown = stays[:: math.ceil(len(stays) / _MOST_ROWS)]
     edges = np.linspace(flock.times[0], flock.times[-1], min(len(flock.times), _MOST_TIMES) + 1)
     frames = _frames_at((edges[1:] + edges[:-1]) / 2, flock)
+    times = flock.times[frames]
     picture = [
-        (frames >= stay.start) & (frames < stay.stop) & is_there[frames, stay.column]
+        (times >= stay.first) & (times <= stay.last) & is_there[frames, stay.column]
         for stay in shown
     ]
     height = min(max(0.2 * len(shown), 1.6), 5)
@@ -62,11 +64,13 @@ def draw_presence(recording: Recording) -> Figure:
         picture, "Blues", vmin=0, vmax=1.4, aspect="auto", extent=extent, interpolation="nearest"
     )
     if len(shown) <= _MOST_NAMES:
-        who.set_yticks(range(len(shown)), [label(stay.name[-24:]) for stay in shown], fontsize=8)
+        who.set_yticks(range(len(shown)), [_short(stay.name) for stay in shown], fontsize=8)
     else:
         who.set(yticks=[], ylabel=f"{len(stays):,} animals")
     count.plot(_elapsed(flock), is_there.sum(axis=1), color=BLUE, drawstyle="steps-mid")
-    count.set(ylabel="at once", xlabel=_time_label(flock), ylim=(0, None))
+    count.set(
+        ylabel="at once", xlabel=_time_label(flock), ylim=(0, 1.1 * is_there.sum(axis=1).max())
+    )
     return figure
 
 
@@ -104,9 +108,26 @@ def draw_measures(
     for (name, values), panel in zip(series.items(), axes, strict=True):
         panel.plot(_elapsed(flock), values, color=BLUE, linewidth=0.7)
         panel.set_title(label(name, units.get(name, "")), fontsize=10)
+        panel.set_xlim(0, np.ptp(flock.times))
         _without_rounding_noise(panel, values)
     figure.supxlabel(_time_label(flock), fontsize=10)
     return figure
+
+
+def draw_correlation(curve: CurveResult, length: float | None, unit: str) -> Figure:
+    figure, (panel,) = panels(1, size=(6.4, 3.2))
+    panel.axhline(0, color="0.4", linewidth=0.8)
+    panel.plot(curve.distances, curve.correlations, "o-", color=BLUE, markersize=3)
+    if length is not None:
+        panel.axvline(length, color=RED, linestyle="--", label="ξ, the mean of the frames' zeros")
+        panel.legend(frameon=False)
+    panel.set(xlabel=label("distance r", unit), ylabel="C(r)", xlim=(0, None))
+    return figure
+
+
+def _short(name: str) -> str:
+    """Files' names differ at their ends."""
+    return label(name if len(name) <= _LONGEST_NAME else f"…{name[-_LONGEST_NAME:]}")
 
 
 def _without_rounding_noise(panel: Any, values: Reals) -> None:

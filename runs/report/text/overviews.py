@@ -25,6 +25,8 @@ _NU_STRIDE = 10
 # More columns than this would not fit on a line.
 _MOST_MEASURES = 3
 
+_LEADS_AT_EACH_END = 6
+
 
 def models(listing: Mapping[str, ModelResult]) -> list[Paragraph]:
     if len(listing) == 1:
@@ -103,7 +105,25 @@ def recording(result: RecordingResult) -> list[Paragraph]:
         f"once; {result.frames:,} frames, from {span}."
     )
     table = TextTable(["Over frames, with 95% intervals", "", ""], rows)
-    return [size, table, *orders, *([f"Report: {result.report}"] if result.report else [])]
+    return [
+        size,
+        table,
+        *orders,
+        _leads(result),
+        *([f"Report: {result.report}"] if result.report else []),
+    ]
+
+
+def _leads(result: RecordingResult) -> Paragraph:
+    """The foremost first. Of many animals, only both ends are shown."""
+    known = {name: lead for name, lead in (result.leads or {}).items() if lead is not None}
+    rows = [
+        [f"  {name}", f"{known[name]:+.3f}"]
+        for name in sorted(known, key=lambda name: -known[name])
+    ]
+    if len(rows) > 2 * _LEADS_AT_EACH_END + 1:
+        rows[_LEADS_AT_EACH_END:-_LEADS_AT_EACH_END] = [["  …", ""]]
+    return TextTable([with_unit("Leads", result.time_unit), ""], rows) if rows else ""
 
 
 def _over_frames(value: float | None, spread: IntervalResult | None) -> str:

@@ -146,9 +146,9 @@ def test_no_velocity_crosses_a_gap_and_what_is_dropped_is_said(missing):
     table.loc[(table.id == 2) & table.time.isin([1.7, 1.8, 1.9, 2.1]), "x"] = missing
     table = table[(table.id != 3) | (table.time > 1)]
     pd.concat([table, table.tail(1)]).to_csv("t.csv", index=False)
-    flock, stays, notes, _ = read("t.csv")
-    notes = notes.lines
-    assert len(stays) == ANIMALS
+    recording = read("t.csv")
+    flock, notes = recording.flock, recording.notes.lines
+    assert len(recording.stays) == ANIMALS
     assert np.isnan(flock.velocities[..., 0]).sum() == 4 + 1 + 11
     assert np.nanmax(flock.velocities[..., 0]) == pytest.approx(VELOCITIES[:, 0].max())
     assert {"Dropped 1 repeated rows.", "1 rows have a position but no velocity."} <= set(notes)
@@ -177,8 +177,8 @@ def test_many_short_tracks_share_columns():
     pd.DataFrame({"frame": time, "id": np.arange(3000).repeat(5), "x": time, "y": 0}).to_csv(
         "t.csv"
     )
-    flock, stays, *_ = read("t.csv")
-    assert (len(stays), flock.positions.shape[1] < 100) == (3000, True)
+    flock = read("t.csv").flock
+    assert (len(flock.space.stays), flock.positions.shape[1] < 100) == (3000, True)
     assert np.nanmin(flock.velocities[..., 0]) == np.nanmax(flock.velocities[..., 0]) == 1
 
 
@@ -195,7 +195,7 @@ def test_a_window_a_scale_and_velocities_that_do_not_fit_the_clock():
     table = long_table()
     table[["vx", "vy", "vz"]] = VELOCITIES[table.id]
     table.to_csv("t.csv", index=False)
-    flock, _, notes, _ = read("t.csv", start=1, stop=2, scale=0.5, fps=20)
+    flock, notes, _ = read("t.csv", start=1, stop=2, scale=0.5, fps=20)
     assert len(flock.times) == 11
     np.testing.assert_allclose(flock.velocities - VELOCITIES, 0, atol=1e-6)
     assert any("2 times as fast" in note for note in notes.lines)

@@ -56,6 +56,8 @@ class Algorithm:
     least_population: int = 1
     #: Whether it takes two or three objectives, in place of one.
     is_pareto: bool = False
+    #: Whether it infers a posterior. It then needs a match, and flies each genome once.
+    is_inference: bool = False
     #: A start that is needed but not given is made of the parameters' defaults.
     start: Literal["refused", "optional", "needed"] = "optional"
     #: How it copes with hundreds of genes. Such a search goes to the one that is "best".

@@ -44,6 +44,12 @@ class Forecast:
         self._standings = normal_scores(self._merits) if is_clear else self._merits
         self._merit = self._fit("merit", usual, normal_scores(self._merits))
 
+        # A match is about the means of its misses, which one trial's merit would mix with noise.
+        matches = [entry for entry in usual if entry.misses]
+        self._misses: list[tuple[Surrogate, Array]] = []
+        for place, misses in enumerate(np.array([entry.misses for entry in matches]).T):
+            self._misses.append((self._fit(f"miss {place}", matches, misses), misses))
+
         self._cliffs: list[tuple[Surrogate, Array, float]] = []
         trials = [*long, *usual[:_USUAL_FOR_RISK]]
         for place, column in enumerate(zip(*(entry.margins for entry in trials), strict=True)):
@@ -55,11 +61,22 @@ class Forecast:
                 scores = normal_scores(margins)
                 self._cliffs.append((self._fit(f"margin {place}", trials, scores), scores, edge))
 
+    @property
+    def is_of_a_match(self) -> bool:
+        return bool(self._misses)
+
     def mean_merit(self, points: Point) -> Array:
-        return self._merit.predict(self._placed(points, False), self._merits)
+        placed = self._placed(points, False)
+        if not self._misses:
+            return self._merit.predict(placed, self._merits)
+        means = np.array([surface.predict(placed, misses) for surface, misses in self._misses])
+        merit: Array = -np.sqrt((means**2).mean(axis=0))
+        return merit
 
     def standing(self, points: Point) -> Array:
         """A number by which to rank genomes."""
+        if self._misses:
+            return self.mean_merit(points)
         return self._merit.predict(self._placed(points, False), self._standings)
 
     def safety(self, points: Point) -> Array:

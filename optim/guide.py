@@ -99,7 +99,7 @@ class Guide:
         descent = replace(descent, foresight=foresight)
 
         forecast = self.forecast(descent, logbook, tune=True)
-        if foresight > _TRUSTED_FORESIGHT:
+        if foresight > _TRUSTED_FORESIGHT or forecast.is_of_a_match:
             points, standing = sample.candidates, forecast.standing(sample.candidates)
         else:
             points, standing = sample.candidates[: len(merits)], merits

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any, NamedTuple
 
 from flockopt.optim.history import Evaluation, Generation, Member
+from flockopt.optim.matching import pooled
 from flockopt.optim.strategy import Strategy, Waves
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
 
@@ -35,7 +36,7 @@ class Entrant:
     @property
     def scores(self) -> tuple[float, ...]:
         """The mean of each objective over the usual trials, or nothing if none was measurable."""
-        rows = [(each.score, *each.others) for each in self.usual if each.score is not None]
+        rows = [(each.score, *each.others) for each in pooled(self.usual) if each.score is not None]
         counts = [1] * len(rows)
         if self.past.scores:
             rows, counts = [*rows, self.past.scores], [*counts, self.past.trials]

@@ -24,6 +24,8 @@ class Entry(NamedTuple):
     merit: float | None
     #: The constraints' margins, and one more: -1 for a violation that they do not show, or else 1.
     margins: list[float | None]
+    #: Those of a match.
+    misses: tuple[float, ...] = ()
 
 
 def entries(flights: Iterable[Flight], space: Coordinates, sign: int) -> list[Entry]:
@@ -32,7 +34,8 @@ def entries(flights: Iterable[Flight], space: Coordinates, sign: int) -> list[En
         is_shown = any(margin is not None and margin < 0 for margin in outcome.margins)
         margins = [*outcome.margins, -1.0 if outcome.violations and not is_shown else 1.0]
         merit = None if outcome.score is None else sign * outcome.score
-        found.append(Entry(space.point(genome).tolist(), seed, is_long, merit, margins))
+        point = space.point(genome).tolist()
+        found.append(Entry(point, seed, is_long, merit, margins, outcome.misses))
     return found
 
 

@@ -42,14 +42,18 @@ class Problem:
     start: Genome | None = None
     #: Of shape (patterns, genes): directions in which many genes are likely to move together.
     patterns: NDArray[np.float64] | None = None
+    #: For each goal of a match, in the unit of its miss: any error besides a flight's own chance.
+    goal_errors: tuple[float, ...] = ()
 
     def operator_seed(self, generation: int) -> int:
         return derive_seeds(self.seed, Stream.OPERATORS, (generation,), 1)[0]
 
-    def gaussians(self, generation: int, *shape: int) -> NDArray[np.float64]:
+    def random(self, generation: int) -> np.random.RandomState:
         """NumPy promises the same numbers in every release for `RandomState` alone."""
-        bits = np.random.PCG64(self.operator_seed(generation))
-        return np.random.RandomState(bits).standard_normal(shape)
+        return np.random.RandomState(np.random.PCG64(self.operator_seed(generation)))
+
+    def gaussians(self, generation: int, *shape: int) -> NDArray[np.float64]:
+        return self.random(generation).standard_normal(shape)
 
 
 class InfeasibleError(Exception):

@@ -18,6 +18,8 @@ class Request(NamedTuple):
     length: int = 1
     #: Whether to take the measures that only a report needs.
     detailed: bool = False
+    #: Whether they have the length and size of the data. `length` is then only their cost.
+    like_data: bool = False
 
 
 class Outcome(NamedTuple):
@@ -31,6 +33,8 @@ class Outcome(NamedTuple):
     #: For each constraint, how far the trial stayed from violating it, in the unit of its measure.
     #: It is below 0 for a violation, and None if the measure has no value.
     margins: tuple[float | None, ...] = ()
+    #: If the score is that of a match: by how much each goal was missed, with its sign.
+    misses: tuple[float, ...] = ()
 
 
 #: Answers each request with one outcome for each of its seeds, in order.

@@ -16,6 +16,7 @@ from flockopt.runs.storage.folder import (
     GENERATIONS,
     GENOME,
     GENOMES,
+    POSTERIOR,
     PROGRESS,
     REPORT,
     RESULT,
@@ -66,7 +67,7 @@ def load(
 
 
 def _from_mlflow(place: Saved, plugins: tuple[Plugin, ...]) -> Winner:
-    with downloaded(place, RUN, GENOME, RESULT, GENERATIONS, GENOMES, PROGRESS) as copy:
+    with downloaded(place, RUN, GENOME, RESULT, GENERATIONS, GENOMES, POSTERIOR, PROGRESS) as copy:
         winner = _from_folder(copy, read_downloaded_run(copy, place), place, plugins)
         original = _original_folder(place, copy)
     _set_folder(winner, original)

@@ -23,7 +23,7 @@ from flockopt.runs.scoring.results import EvaluationResult, SearchResult
 from flockopt.runs.scoring.sweep import SweepResult
 from flockopt.runs.search.driver import Finished
 from flockopt.runs.search.flying import as_trial, pieces_to_keep
-from flockopt.runs.storage.folder import GENERATIONS, GENOMES, PROGRESS, RunFolder
+from flockopt.runs.storage.folder import GENERATIONS, GENOMES, POSTERIOR, PROGRESS, RunFolder
 from flockopt.runs.storage.tables import sweep_row
 from flockopt.runs.targets.target import Target
 
@@ -49,6 +49,13 @@ class Winner(SearchResult):
         """A row for each genome that was tried, as in genomes.csv."""
         return self._table(GENOMES)
 
+    @cached_property
+    def samples(self) -> "pd.DataFrame":
+        """The weighted samples of a posterior, as in posterior.csv."""
+        if self.posterior is None:
+            raise InputError('This search has no posterior. Use algorithm="abc".')
+        return self._table(POSTERIOR)
+
     def _table(self, name: str) -> "pd.DataFrame":
         import pandas as pd
 
@@ -64,7 +71,8 @@ class Winner(SearchResult):
 
 
 def as_winner(result: SearchResult, folder: RunFolder, flock: Flock | None) -> Winner:
-    names = [name for name in (GENERATIONS, GENOMES, PROGRESS) if (folder / name).is_file()]
+    kept = GENERATIONS, GENOMES, POSTERIOR, PROGRESS
+    names = [name for name in kept if (folder / name).is_file()]
     files = {name: (folder / name).read_bytes() for name in names}
     return Winner(**result, _flock=flock.snapshot() if flock else None, _files=files)
 

@@ -143,8 +143,8 @@ search = _together(
     click.option(
         "--algorithm",
         metavar="NAME",
-        help="The strategy, such as race, for few trials; nsga2, for two or three objectives; or "
-        "es, for many genes. [default: paper, or es with --per-bird]",
+        help="The strategy, such as race, for few trials; nsga2, for two or three objectives; "
+        "es, for many genes; or abc, for a posterior. [default: paper, or es with --per-bird]",
     ),
     click.option("--seed", type=int, help="Decides the whole search. [default: 0]"),
     click.option(
@@ -161,7 +161,8 @@ search = _together(
         "--budget",
         type=int,
         metavar="TRIALS",
-        help="Most trials in the search; a long one counts by its length. [default: 1000 for race]",
+        help="Most trials in the search; a long one counts by its length. "
+        "[default: 1000 for race, 1500 for abc]",
     ),
     click.option("--per-bird", is_flag=True, help="Give every bird weights of its own."),
     click.option(

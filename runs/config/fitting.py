@@ -2,10 +2,14 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from flockopt.metrics.measure import Measure
+from flockopt.models.parameters import ParameterError, Value, Values
 from flockopt.models.trajectory import Space, Trajectory
 from flockopt.runs.errors import InputError
 from flockopt.runs.scoring.recording import measure_frames
@@ -22,20 +26,41 @@ log = logging.getLogger(__name__)
 _NO_ERROR = 1e-12
 # Frame times that differ by less than this share, as 30 and 29.97 a second do, are the same.
 _SAME_FRAME_TIME = 0.02
+# Trials get the tracks' length and size unasked, up to this many times the model's own.
+_MOST_GROWTH = 10
 
 
-def goals_from_data(
-    target: Target, names: Sequence[str], data: DataSettings, tracks: Sequence[object]
-) -> dict[str, dict[str, float]]:
-    """Each measure's value and standard error, taken as they will be from the model."""
+def with_tracks(
+    settings: dict[str, Any],
+    target: Target,
+    names: Sequence[str],
+    data: DataSettings,
+    tracks: Sequence[object],
+) -> dict[str, Any]:
+    """A config's contents, with these goals from the tracks, and with trials that are like them."""
     if not data.files and not tracks:
         raise InputError(
             f"No value is given for {names[0]}. Give tracking files with --data or under [data], "
             f"or a number, as match.{names[0]} = 0.5."
         )
     values = target.values(tuple(gene.at(0.5) for gene in target.genes))
+    flock = _like(read_tracks(data, tracks).flock, target.model.space(values))
+    goals = _goals(target, values, names, flock)
+    likeness = _likeness(target, values, flock)
+    measured = {name: goal["value"] for name, goal in goals.items()}
+    given = settings.get("parameters", {})
+    return settings | {
+        "objective": settings["objective"] | {"match": settings["objective"]["match"] | goals},
+        "parameters": _for_trials(likeness, values, given) | given,
+        "fit": (settings.get("fit") or {}) | {"measured": measured, "like_tracks": likeness},
+    }
+
+
+def _goals(
+    target: Target, values: Values, names: Sequence[str], flock: Trajectory
+) -> dict[str, dict[str, float]]:
+    """Each measure's value and standard error, taken as they will be from the model."""
     space = target.model.space(values)
-    flock = _like(read_tracks(data, tracks).flock, space)
     measures = MeasureSet(target.catalogue, flock.space, values, names)
     found = measure_frames(measures, flock)
     goals = {}
@@ -52,12 +77,51 @@ def goals_from_data(
         goals[name] = {"value": value, "error": interval.error}
         message = "The tracks have %s = %.4g, with a standard error of %.2g."
         log.info(message, name, value, interval.error)
-
-    animals = flock.positions.shape[1]
-    if values.get("birds", animals) != animals:
-        sizes = f"The tracks have up to {animals} animals and the model {values['birds']} birds."
-        log.warning("%s Many measures depend on that.", sizes)
     return goals
+
+
+def _likeness(target: Target, values: Values, flock: Trajectory) -> dict[str, Value]:
+    """The parameters for a flight of the tracks' size and length, as far as the model has them."""
+    ours, model = flock.space, target.model
+    present = (~np.isnan(flock.positions[..., 0])).sum(axis=1)
+    frames, theirs = int((present > 1).sum()), model.space(values)
+    if ours.time_unit == theirs.time_unit == "s":
+        frames = max(1, round(frames * ours.frame_time / theirs.frame_time))
+    counts_steps = isinstance(values.get("observe"), int)
+    wanted = {
+        "birds": round(np.median(present[present > 1])),
+        "observe": frames if counts_steps else float(f"{frames * theirs.frame_time:.12g}"),
+    }
+    if ours.box and theirs.box:
+        wanted["box"] = ours.box
+    likeness: dict[str, Value] = {}
+    for name, value in wanted.items():
+        try:
+            if name in target.parameters:
+                model.check({**values, **likeness, name: target.declared[name].check(value)})
+                likeness[name] = target.declared[name].check(value)
+        except ParameterError as error:
+            log.warning("The model cannot fly like the tracks, so its verdict is rough: %s.", error)
+    return likeness
+
+
+def _for_trials(likeness: Mapping[str, Value], values: Values, given: Values) -> dict[str, Value]:
+    """Those that the user has left open, unless that would make a search too slow."""
+    taken = {}
+    for name, value in likeness.items():
+        is_affordable = name == "box" or float(value) <= _MOST_GROWTH * values[name]
+        if value == values[name]:
+            continue
+        if name not in given and is_affordable:
+            taken[name] = value
+            log.info("Trials have %s = %s, like the tracks.", name, value)
+        else:
+            log.warning(
+                "Trials have %s = %s, and the tracks %s. Many measures depend on that, and so does "
+                "a posterior. To fly like the tracks, give --set %s=%s.",
+                *(name, values[name], value, name, value),
+            )
+    return taken
 
 
 def _like(flock: Trajectory, space: Space) -> Trajectory:

@@ -36,7 +36,7 @@ log = logging.getLogger(__name__)
 Weights: TypeAlias = Mapping[str, float] | Sequence[float]
 
 # The parts of a target that `--set` can change once the genes are settled.
-_CHANGEABLE = ("parameters", "objective", "constraints", "measures")
+_CHANGEABLE = ("parameters", "objective", "constraints", "measures", "fit")
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,8 @@ class Flock:
                 raise InputError(
                     f"{key} cannot be set here. Set a parameter, the objective or a constraint."
                 )
-        data = merged(spelt_out(self.target), given)
+        spelt = spelt_out(self.target)
+        data = merged(spelt | {"fit": spelt["fit"] or {}}, given)
         data["measures"] = [*data["measures"], *measures]
         settings = validate(TargetSettings, data, blame_caller)
         target = build_target(settings, self.target.plugins, blame_caller)

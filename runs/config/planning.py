@@ -60,7 +60,9 @@ def plan_search(given: Given) -> SearchPlan:
             if start.target.model not in catalogue(asked.plugins).models:
                 require_code(start.versions or {}, asked.plugins, "The start")
             with_code = given._replace(plugins=updated(start.plugins, given.plugins))
-            asked = read_config(with_code, start.target.model_dump(exclude_none=True))
+            inherited = start.target.model_dump(exclude_none=True)
+            inherited.get("fit", {}).pop("compare", None)  # A new search has today's score.
+            asked = read_config(with_code, inherited)
     config, plugins, blame = asked
 
     target = build_target(config, plugins, blame)

@@ -135,14 +135,14 @@ def _goals_to_measure(data: dict[str, Any]) -> list[str]:
 
 
 def _with_goals(asked: Asked, names: list[str], folder: Path, tracks: Sequence[object]) -> Asked:
-    from flockopt.runs.config.fitting import goals_from_data
+    from flockopt.runs.config.fitting import with_tracks
 
     config = asked.config
     target = build_target(config, asked.plugins, asked.blame)
     files = [str(folder / Path(file).expanduser()) for file in config.data.files]
     data = config.data.model_copy(update={"files": files})
     settings = config.model_dump(exclude_unset=True)
-    settings["objective"]["match"] |= goals_from_data(target, names, data, tracks)
+    settings = with_tracks(settings, target, names, data, tracks)
     return asked._replace(config=validate(Config, settings, asked.blame))
 
 

@@ -58,6 +58,11 @@ def check_target(algorithm: Algorithm, target: Target, is_inherited: bool, blame
                 f"{pareto}, or name one, as in --set maximise={target.scored[0]}."
             )
         raise blame(["objective"], message)
+    if algorithm.is_inference and not target.objective.is_pooled:
+        raise blame(
+            ["algorithm"],
+            f"{name} needs data to explain, as in --data tracks.csv --set match=polarisation.",
+        )
     if algorithm.is_pareto and not has_several:
         raise blame(
             ["algorithm"],
@@ -71,6 +76,11 @@ def check_sizes(settings: Settings, target: Target, blame: Blame) -> None:
         raise blame(
             ["search", "population"],
             f"{algorithm.name} needs a population of {algorithm.least_population} or more.",
+        )
+    if algorithm.is_inference and search.trials != 1:
+        raise blame(
+            ["search", "trials"],
+            f"{algorithm.name} flies each genome once, as the data were. Leave out trials.",
         )
     least = build_strategy(settings, target).least_trials
     if search.budget is not None and search.budget < least:

@@ -88,6 +88,8 @@ def winner_metrics(result: SearchResult) -> dict[str, float]:
     metrics |= _estimate("score", result.score)
     if result.endurance:
         metrics |= _estimate("endurance_score", result.endurance.score)
+    if result.match:
+        metrics |= {"matches": float(result.match.matches), "match_p_value": result.match.p_value}
     for name, other in result.comparisons.items():
         found = other.difference
         metrics[f"less_{name}_mean"] = found.mean if found else None
@@ -102,7 +104,10 @@ def winner_metrics(result: SearchResult) -> dict[str, float]:
     metrics |= keyed_apart(_prefixed("mean", means), metrics, "measure")
     metrics |= keyed_apart(_prefixed("scaled", result.scaled_weights), metrics, "gene")
     metrics |= keyed_apart(result.weights, metrics, "gene")
-    return {f"winner_{name}": value for name, value in metrics.items() if value is not None}
+    logged = {f"winner_{name}": value for name, value in metrics.items() if value is not None}
+    for gene, interval in (result.posterior or {}).items():
+        logged |= _prefixed(f"posterior_{gene}", interval)
+    return logged
 
 
 def weight_metrics(logged: Collection[str]) -> list[str]:

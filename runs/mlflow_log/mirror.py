@@ -165,7 +165,13 @@ class Mirror:
     def _copy_files(self, result: SearchResult) -> None:
         self._upload(names.GENOMES, names.GENERATIONS)
         # The winners, earlier ones too, and whatever else could be made.
-        for pattern in (f"{names.FRONT}*", "genome*.json", names.RESULT, names.PROGRESS):
+        for pattern in (
+            f"{names.FRONT}*",
+            "genome*.json",
+            names.RESULT,
+            names.POSTERIOR,
+            names.PROGRESS,
+        ):
             self._upload(*sorted(path.name for path in self._folder.path.glob(pattern)))
         if result.report:
             self._upload(names.REPORT)

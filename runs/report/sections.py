@@ -14,12 +14,14 @@ from flockopt.metrics.spacing import nearest_distances
 from flockopt.metrics.structure import structure
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Trajectory, joined
+from flockopt.optim.posterior import posterior_in
 from flockopt.optim.trials import Genome, Stream, derive_seeds
 from flockopt.runs.errors import optional
 from flockopt.runs.report.figures import flock as flock_figures
 from flockopt.runs.report.figures import search as search_figures
 from flockopt.runs.report.figures.birds import draw_bird_weights
 from flockopt.runs.report.figures.comparisons import draw_front, draw_sensitivity
+from flockopt.runs.report.figures.posterior import draw_pairs, draw_predictions
 from flockopt.runs.report.figures.progress import draw_progress
 from flockopt.runs.report.figures.style import png
 from flockopt.runs.report.history import History
@@ -66,6 +68,7 @@ def write_report(
     flights = _flights(target, genome, result.seed)
     drawings = [*_result_drawings(target, result), *_flight_drawings(target, genome, flights)]
     if history:
+        drawings[:0] = _posterior_drawings(history, result)
         drawings += _search_drawings(history, genome)
     sections = drawn(drawings)
     save_figures(figures, sections)
@@ -197,6 +200,27 @@ def _structure_drawing(target: Target, values: Values, flights: Sequence[Traject
         "flock's convex hull; evenly scattered birds would give the density at every r."
     )
     return Drawing("structure", "Structure", caption, draw)
+
+
+def _posterior_drawings(history: History, result: ScoredResult) -> Iterator[Drawing]:
+    posterior = posterior_in(history.last)
+    if posterior is None:
+        return
+    caption = (
+        "Each gene alone, with its 90% interval shaded, and in pairs, where a dot's area is its "
+        "weight. The axes span the priors: a gene that fills its axis is not determined, and a "
+        "slanting cloud shows genes that are determined only together."
+    )
+    yield Drawing(
+        "posterior", "The posterior", caption, partial(draw_pairs, history.target, posterior)
+    )
+    if posterior.predictions:
+        caption = (
+            f"{counted(len(posterior.predictions), 'further flight')} of genomes from the "
+            "posterior. If the data lie outside them, the model cannot produce the data."
+        )
+        draw = partial(draw_predictions, history.target, posterior, result.units)
+        yield Drawing("predictions", "Predictions and data", caption, draw)
 
 
 def _search_drawings(history: History, genome: Genome) -> Iterator[Drawing]:

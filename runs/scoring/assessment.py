@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flockopt.optim.summary import Estimate, Summary, estimate, summarise
 from flockopt.optim.trials import Genome, Outcome, Runner
 from flockopt.optim.winner import Checks
+from flockopt.runs.scoring.verdict import Verdict, like_the_tracks, verdict
 from flockopt.runs.targets.target import Target, range_of
 
 
@@ -27,6 +28,8 @@ class Assessment:
     #: None, like `holds`, if no endurance trials were asked for.
     endurance: Summary | None
     holds: bool | None
+    #: For a match whose goals have errors. Release 1 stored none.
+    verdict: Verdict | None = None
 
     def within_ranges(self, target: Target) -> "Assessment":
         """With no interval beyond what its measure can be."""
@@ -38,6 +41,7 @@ class Assessment:
             details=details,
             endurance=self.endurance and self.endurance.within(target.score_range),
             holds=self.holds,
+            verdict=self.verdict,
         )
 
     def repeats(self, stored: "Assessment") -> bool:
@@ -67,6 +71,14 @@ def assess(target: Target, checks: Checks, flown: Flown) -> Assessment:
     endurance = summarise(flown.endurance, target.violations).within(target.score_range)
     holds = checks.passes(found.usual) and checks.passes(endurance)
     return replace(found, endurance=endurance, holds=holds)
+
+
+def assess_whole(
+    target: Target, genome: Genome, checks: Checks, flown: Flown, run: Runner
+) -> Assessment:
+    """With the verdict on a match, which may take further flights."""
+    flights = like_the_tracks(target, genome, checks, flown.usual, run)
+    return replace(assess(target, checks, flown), verdict=verdict(target.objective.goals, flights))
 
 
 def assess_usual(target: Target, outcomes: Sequence[Outcome]) -> Assessment:

@@ -1,7 +1,8 @@
 """From a target and what its trials gave, to the records of `results.py`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 
 from flockopt.models.parameters import Values
 from flockopt.optim.history import Generation, fitness_statistics
@@ -10,6 +11,7 @@ from flockopt.optim.trials import Genome
 from flockopt.optim.winner import Checks, Finalist
 from flockopt.runs.scoring.assessment import Assessment
 from flockopt.runs.scoring.comparison import Comparison
+from flockopt.runs.scoring.inference import Inference
 from flockopt.runs.scoring.results import (
     ConstraintResult,
     EnduranceResult,
@@ -20,12 +22,16 @@ from flockopt.runs.scoring.results import (
     FrontPointResult,
     GenerationResult,
     GoalResult,
+    InferenceResult,
+    MatchResult,
     ObjectiveTable,
+    PosteriorResult,
     ScoredResult,
     estimate_result,
     summary_result,
 )
 from flockopt.runs.scoring.sensitivity import Profile
+from flockopt.runs.scoring.verdict import LEVEL, Verdict
 from flockopt.runs.targets.building import objective_table
 from flockopt.runs.targets.objective import Goal
 from flockopt.runs.targets.target import Target
@@ -70,7 +76,8 @@ def scored_result(
         constraints[constraint.name] = ConstraintResult(
             measure=constraint.measure, min=low, max=high
         )
-    fit = {goal.measure: _fit(goal, measured.get(goal.measure)) for goal in target.objective.goals}
+    goals = target.objective.goals
+    fit = {goal.measure: _fit(goal, measured.get(goal.measure), found.verdict) for goal in goals}
     endurance = None
     if found.endurance:
         endurance = EnduranceResult(
@@ -91,6 +98,7 @@ def scored_result(
         measures={name: estimate_result(mean) for name, mean in measured.items()},
         units={name: target.measure(name).unit_in(space) for name in measured},
         fit=fit,
+        match=_match(goals, found.verdict) if found.verdict else None,
         dimensions=space.dimensions,
         periodic=bool(space.box),
         birds_used=birds_used,
@@ -123,6 +131,15 @@ def finalist_result(target: Target, finalist: Finalist) -> FinalistResult:
     )
 
 
+def posterior_results(
+    found: Inference | None,
+) -> tuple[dict[str, PosteriorResult] | None, InferenceResult | None]:
+    if found is None:
+        return None, None
+    genes = {name: PosteriorResult(**asdict(interval)) for name, interval in found.genes.items()}
+    return genes, InferenceResult.parse(asdict(found))
+
+
 def generation_result(target: Target, generation: Generation) -> GenerationResult:
     fitness = fitness_statistics(generation)
     return GenerationResult(
@@ -148,9 +165,22 @@ def _orders(
     return None, []
 
 
-def _fit(goal: Goal, found: Estimate | None) -> FitResult:
-    if found is None:
+def _match(goals: Sequence[Goal], verdict: Verdict) -> MatchResult:
+    return MatchResult(
+        matches=verdict.p_value is not None and verdict.p_value > LEVEL,
+        p_value=verdict.p_value,
+        flights=verdict.flights,
+        like_tracks=any(goal.is_measured for goal in goals),
+    )
+
+
+def _fit(goal: Goal, found: Estimate | None, verdict: Verdict | None) -> FitResult:
+    if found is None or (verdict and verdict.p_value is None):
         return FitResult(miss=None, errors=None, matches=False)
+    if verdict and goal.is_measured:
+        miss, spread = verdict.misses[goal.measure], verdict.spreads[goal.measure]
+        is_near = abs(miss) <= _MATCHING_ERRORS * spread
+        return FitResult(miss=miss, errors=miss / spread if spread else None, matches=is_near)
     miss = found.mean - goal.value
     if goal.error is None:
         return FitResult(miss=miss, errors=None, matches=None)

@@ -63,6 +63,37 @@ class FitResult(Record):
     matches: bool | None
 
 
+class MatchResult(Record):
+    """One verdict for all goals together."""
+
+    matches: bool
+    #: None if the goals could be measured in too few flights.
+    p_value: float | None
+    flights: int
+    #: Whether the goals are those of tracks, and the flights were of their length and size.
+    like_tracks: bool
+
+
+class PosteriorResult(Record):
+    """With the ends of a 90% interval."""
+
+    median: float
+    low: float
+    high: float
+
+
+class InferenceResult(Record):
+    #: If only the weights' ratios matter, they are here, named like "cohesion/separation".
+    ratios: dict[str, PosteriorResult]
+    #: Genes and ratios that the data hardly narrow, and pairs that they narrow only together.
+    undetermined: list[str]
+    entangled: list[list[str]]
+    effective_samples: float
+    #: Of the data among the posterior's predictions. Both are None if those are too few to tell.
+    p_value: float | None
+    can_produce: bool | None
+
+
 class ComparisonResult(SummaryResult):
     """Another genome on the same seeds. A difference is our score less its."""
 
@@ -140,6 +171,7 @@ class ScoredResult(FlockResult):
     measures: dict[str, EstimateResult | None]
     units: dict[str, str]
     fit: dict[str, FitResult]
+    match: MatchResult | None
     dimensions: int
     periodic: bool
     birds_used: float | None
@@ -177,6 +209,9 @@ class SearchResult(ScoredResult):
     search_trials: int
     generations: int
     finalists: list[FinalistResult]
+    #: By gene, from an algorithm that infers one.
+    posterior: dict[str, PosteriorResult] | None
+    inference: InferenceResult | None
     #: None for a run that was loaded from MLflow, away from its folder.
     run_dir: str | None
     mlflow_run_id: str

@@ -4,14 +4,16 @@ import logging
 
 from flockopt.optim.history import Generation
 from flockopt.optim.pareto import choose_front
+from flockopt.optim.posterior import posterior_in
 from flockopt.optim.strategy import Strategy
 from flockopt.optim.trials import Genome, Runner, Stream
 from flockopt.optim.winner import Checks, Finalist, distinct, rank_finalists
 from flockopt.runs.errors import optional
 from flockopt.runs.report.text.cells import counted
-from flockopt.runs.scoring.assessment import Flown, assess, fly
+from flockopt.runs.scoring.assessment import Flown, assess_whole, fly
 from flockopt.runs.scoring.comparison import compare
 from flockopt.runs.scoring.front import leading_point
+from flockopt.runs.scoring.inference import infer
 from flockopt.runs.scoring.sensitivity import GENE_SCAN, scan_genes
 from flockopt.runs.settings.config import Settings
 from flockopt.runs.settings.target import TargetSettings
@@ -43,7 +45,10 @@ def conclude(
     )
     reported = finalists if is_pareto else finalists[:1]
     flown = [fly(finalist.genome, seeds.checks(), trials) for finalist in reported]
-    found = [assess(target, seeds.checks(), outcomes) for outcomes in flown]
+    found = [
+        assess_whole(target, finalist.genome, seeds.checks(), outcomes, trials)
+        for finalist, outcomes in zip(reported, flown, strict=True)
+    ]
     leader = leading_point(target, found) if is_pareto else 0
     finalists.insert(0, finalists.pop(leader))
     found.insert(0, found.pop(leader))
@@ -62,6 +67,7 @@ def conclude(
         ),
         versions=versions() | digests(target.plugins),
         front=found if is_pareto else None,
+        inference=infer(target, posterior) if (posterior := posterior_in(last)) else None,
     )
     return saved.within_ranges(target), flown[leader]
 

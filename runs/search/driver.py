@@ -105,7 +105,7 @@ class _Driver:
             folder.set_genome_aside()
         strategy = build_strategy(settings, target, self._pick_up())
         last = self._search(strategy)
-        outputs.write_tables(folder, self.run.key, target)
+        outputs.write_tables(folder, self.run.key, target, last)
 
         flown = None
         if saved is None:

@@ -8,7 +8,7 @@ from flockopt.runs.config.saved import generations_behind
 from flockopt.runs.errors import optional
 from flockopt.runs.parsing.arguments import blame_caller
 from flockopt.runs.report.history import read_history
-from flockopt.runs.scoring.assessment import Assessment, assess, fly
+from flockopt.runs.scoring.assessment import Assessment, assess_whole, fly
 from flockopt.runs.scoring.building import scored_result
 from flockopt.runs.scoring.comparison import SeveralTargets, compare
 from flockopt.runs.scoring.results import EvaluationResult
@@ -46,13 +46,13 @@ def score_flock(
         log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
         ours, theirs = targets.runner(pool.run, 0), targets.runner(pool.run, 1)
         flown = fly(genome, checks, ours)
+        found = assess_whole(target, genome, checks, flown, ours)
         if rival:
             comparisons["other"] = compare(flown, rival.target, rival.genome, checks, theirs)
         if with_scan:
             with optional(GENE_SCAN):
                 profiles = scan_genes(target, genome, checks, ours)
 
-    found = assess(target, checks, flown)
     stored = flock.saved if is_replay else None
     front = front_result(target, stored) if stored and with_scan else None
     return EvaluationResult(

@@ -1,5 +1,7 @@
 """The files that a search leaves in its folder, besides its checkpoints and its winner."""
 
+from flockopt.optim.history import Generation
+from flockopt.optim.posterior import posterior_in
 from flockopt.runs.errors import optional
 from flockopt.runs.report.history import read_history
 from flockopt.runs.scoring.building import generation_result
@@ -8,7 +10,7 @@ from flockopt.runs.settings.config import as_toml
 from flockopt.runs.storage import folder as names
 from flockopt.runs.storage.folder import RunFile, RunFolder
 from flockopt.runs.storage.genome import GenomeFile
-from flockopt.runs.storage.tables import write_generations, write_genomes
+from flockopt.runs.storage.tables import write_generations, write_genomes, write_posterior
 from flockopt.runs.system.atomic import replacing, write_text
 from flockopt.runs.targets.plugins import how_to_give, objects_needed, plugin_files
 from flockopt.runs.targets.target import Target
@@ -25,10 +27,12 @@ def write_settings(folder: RunFolder, run: RunFile, target: Target) -> None:
             draft.write_bytes(plugin.sources[0][1])
 
 
-def write_tables(folder: RunFolder, key: str, target: Target) -> None:
+def write_tables(folder: RunFolder, key: str, target: Target, last: Generation) -> None:
     rows = (generation_result(target, generation) for generation in folder.generations(key))
     write_generations(folder / names.GENERATIONS, target, rows)
     write_genomes(folder / names.GENOMES, target, folder.generations(key))
+    if posterior := posterior_in(last):
+        write_posterior(folder / names.POSTERIOR, target, posterior)
 
 
 def write_pictures(

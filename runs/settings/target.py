@@ -48,6 +48,25 @@ class ConstraintSettings(Schema):
         return {} if given is False else given
 
 
+class FitSettings(Schema):
+    """How the goals of a match are meant. Reading tracks fills in all but the first."""
+
+    #: What is set against a goal: the mean of a genome's trials, or as in release 1 each trial.
+    compare: Annotated[Literal["mean", "trials"], Folded] = "mean"
+    #: The values that are those of one recording. A goal that has another was stated.
+    measured: dict[str, float] = Field(default_factory=dict)
+    #: The parameters with which a flight has that recording's length and size.
+    like_tracks: dict[str, Any] = Field(default_factory=dict)
+
+
+def as_saved_by_release_1(target: Any) -> Any:
+    """A stored target with no `fit` keeps its scores, which were those of single trials."""
+    is_old = isinstance(target, dict) and "fit" not in target
+    objective = target.get("objective") if is_old else None
+    has_match = isinstance(objective, dict) and objective.get("match")
+    return target | {"fit": {"compare": "trials"}} if has_match else target
+
+
 class TargetSettings(Schema):
     model: Name = "metric"
     parameters: dict[str, Any] = Field(default_factory=dict)
@@ -57,3 +76,4 @@ class TargetSettings(Schema):
     #: Further measures to report.
     measures: list[Name] | None = None
     per_bird: bool = False
+    fit: FitSettings | None = None

@@ -14,16 +14,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
 from filelock import FileLock, Timeout
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from flockopt.optim.history import Generation
 from flockopt.runs.errors import InputError, RunError, brief
 from flockopt.runs.parsing.documents import read_document
 from flockopt.runs.parsing.schema import Schema, validate
 from flockopt.runs.settings.config import Settings
+from flockopt.runs.settings.target import as_saved_by_release_1
 from flockopt.runs.system.atomic import PARTIAL, write_text
 
 HOME = Path("flockopt-runs")
@@ -39,6 +40,7 @@ FRONT = "front"
 RESULT = "result.json"
 GENOMES = "genomes.csv"
 GENERATIONS = "generations.csv"
+POSTERIOR = "posterior.csv"
 PROGRESS = "progress.png"
 REPORT = "report.html"
 FIGURES = "figures"
@@ -50,7 +52,7 @@ class RunFile(Schema):
     format_version: Literal[1] = 1
     #: Names the run before MLflow has, and ties the checkpoints to it.
     key: str = Field(pattern="^[0-9a-f]{32}$")
-    settings: Settings
+    settings: Annotated[Settings, BeforeValidator(as_saved_by_release_1)]
     versions: dict[str, str]
     #: Without its password, if it had one.
     tracking_uri: str

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from flockopt.optim.trials import Stream
 from flockopt.optim.winner import Checks, Finalist
@@ -11,9 +11,10 @@ from flockopt.runs.parsing.documents import Document, read_document
 from flockopt.runs.parsing.schema import Schema, validate
 from flockopt.runs.scoring.assessment import Assessment
 from flockopt.runs.scoring.comparison import Comparison
+from flockopt.runs.scoring.inference import Inference
 from flockopt.runs.scoring.sensitivity import Profile
 from flockopt.runs.settings.kinds import Folded, Seed, Trials
-from flockopt.runs.settings.target import TargetSettings
+from flockopt.runs.settings.target import TargetSettings, as_saved_by_release_1
 from flockopt.runs.storage.folder import FRONT, RunFolder
 from flockopt.runs.system.atomic import write_text
 from flockopt.runs.targets.target import Target
@@ -48,7 +49,7 @@ class GenomeFile(Schema):
     format_version: Literal[1] = 1
     #: Checked against the target's genes, which gives better errors than a type would.
     weights: dict[str, Any]
-    target: TargetSettings
+    target: Annotated[TargetSettings, BeforeValidator(as_saved_by_release_1)]
     seeds: Seeds
     result: Assessment
     search: SearchRecord
@@ -57,6 +58,7 @@ class GenomeFile(Schema):
     sensitivity: dict[str, Profile] | None = None
     #: For a Pareto search, each finalist on the reported trials.
     front: list[Assessment] | None = None
+    inference: Inference | None = None
 
     @property
     def winner(self) -> Finalist:

@@ -5,7 +5,7 @@ import json
 
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.documents import read_document
-from flockopt.runs.scoring.building import finalist_result, scored_result
+from flockopt.runs.scoring.building import finalist_result, posterior_results, scored_result
 from flockopt.runs.scoring.front import dominated_points, objective_estimates
 from flockopt.runs.scoring.results import FrontPointResult, SearchResult, estimate_result
 from flockopt.runs.storage.folder import GENOME, RESULT, RunFile, RunFolder
@@ -31,6 +31,7 @@ def search_result(
         profiles=saved.sensitivity,
         front=front_result(target, saved),
     )
+    posterior, inference = posterior_results(saved.inference)
     return SearchResult(
         **scored,
         algorithm=saved.search.algorithm,
@@ -38,6 +39,8 @@ def search_result(
         search_trials=saved.search.trials,
         generations=saved.search.generations,
         finalists=[finalist_result(target, finalist) for finalist in saved.search.finalists],
+        posterior=posterior,
+        inference=inference,
         run_dir=str(folder.path),
         mlflow_run_id=run.mlflow_run_id or saved.search.mlflow_run_id,
         tracking_uri=run.tracking_uri,

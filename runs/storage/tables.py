@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from flockopt.optim.history import Generation
+from flockopt.optim.posterior import Posterior
 from flockopt.runs.scoring.results import GenerationResult
 from flockopt.runs.scoring.sweep import SweepFile, SweepPointResult
 from flockopt.runs.storage.names import apart, keyed_apart
@@ -51,6 +52,13 @@ def write_genomes(path: Path, target: Target, generations: Iterable[Generation])
                 ]
 
     write_csv(path, [*first, *genes, *middle, *constraints, *last], rows())
+
+
+def write_posterior(path: Path, target: Target, posterior: Posterior) -> None:
+    genes = apart([gene.name for gene in target.genes], ["weight"], "gene")
+    pairs = zip(posterior.genomes, posterior.weights, strict=True)
+    rows = ([*target.by_name(genome).values(), weight] for genome, weight in pairs)
+    write_csv(path, [*genes, "weight"], rows)
 
 
 def sweep_row(sweep: SweepFile, point: SweepPointResult) -> dict[str, float | None]:

@@ -13,6 +13,7 @@ from flockopt.runs.parsing.schema import Blame, validate
 from flockopt.runs.settings.config import Settings
 from flockopt.runs.settings.target import (
     ConstraintSettings,
+    FitSettings,
     GeneSettings,
     ObjectiveSettings,
     TargetSettings,
@@ -50,7 +51,10 @@ def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: B
     """What the settings leave out comes from the model's default target."""
     known, model = find_model(settings.model, plugins, blame)
     default = default_settings(model)
-    objectives = _objectives(settings.objective or default.objective or ObjectiveSettings(), blame)
+    fit = settings.fit or FitSettings()
+    objectives = _objectives(
+        settings.objective or default.objective or ObjectiveSettings(), fit, blame
+    )
     bounds = _constraint_settings(settings, default)
     extra_measures = (default.measures if settings.measures is None else settings.measures) or []
 
@@ -80,6 +84,7 @@ def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: B
         extra_measures=tuple(extra_measures),
         plugins=known.plugins,
         per_bird=settings.per_bird,
+        like_tracks=checked_values(known, model, "fit", fit.like_tracks, blame),
     )
 
 
@@ -141,6 +146,16 @@ def spelt_out(target: Target) -> dict[str, Any]:
         "constraints": constraints,
         "measures": list(target.extra_measures),
         "per_bird": target.per_bird,
+        "fit": _fit_table(target) if target.objective.goals else None,
+    }
+
+
+def _fit_table(target: Target) -> dict[str, Any]:
+    goals = target.objective.goals
+    return {
+        "compare": "mean" if target.objective.is_pooled else "trials",
+        "measured": {goal.measure: goal.value for goal in goals if goal.is_measured},
+        "like_tracks": dict(target.like_tracks),
     }
 
 
@@ -183,15 +198,18 @@ def _genes(
     )
 
 
-def _objectives(asked: ObjectiveSettings, blame: Blame) -> tuple[Objective, ...]:
+def _objectives(asked: ObjectiveSettings, fit: FitSettings, blame: Blame) -> tuple[Objective, ...]:
     """Of several, the first is a match, or else the first to maximise."""
     objectives = []
     if asked.match:
         if len({goal.error is None for goal in asked.match.values()}) > 1:
             raise blame(["objective", "match"], "give every goal an error, or none of them.")
         names = tuple(sorted(asked.match))
-        goals = [Goal(name, asked.match[name].value, asked.match[name].error) for name in names]
-        objectives.append(Objective("match", names, tuple(goals)))
+        goals = []
+        for name in names:
+            value, error = asked.match[name].value, asked.match[name].error
+            goals.append(Goal(name, value, error, is_measured=fit.measured.get(name) == value))
+        objectives.append(Objective("match", names, tuple(goals), is_pooled=fit.compare == "mean"))
     objectives += [Objective("maximise", (name,)) for name in asked.maximise]
     objectives += [Objective("minimise", (name,)) for name in asked.minimise]
     if not objectives:

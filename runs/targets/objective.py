@@ -19,6 +19,8 @@ class Goal:
     value: float
     #: Its standard error, if that is known.
     error: float | None
+    #: Whether it is the value of one recording, and not a stated mean.
+    is_measured: bool = False
 
     def miss(self, found: float) -> float:
         """In units of the error, if there is one."""
@@ -32,6 +34,8 @@ class Objective:
     kind: Literal["maximise", "minimise", "match"]
     measures: tuple[str, ...]
     goals: tuple[Goal, ...] = ()
+    #: Whether a genome's score is the miss of its trials' mean, or the mean of their misses.
+    is_pooled: bool = False
 
     @property
     def sign(self) -> int:
@@ -45,8 +49,12 @@ class Objective:
             return None
         if not self.goals:
             return values[0]
-        misses = [goal.miss(value) for goal, value in zip(self.goals, values, strict=True)]
+        misses = self.misses(found)
         return math.sqrt(math.fsum(miss * miss for miss in misses) / len(misses))
+
+    def misses(self, found: Mapping[str, float | None]) -> tuple[float, ...]:
+        """Of a trial that has a score."""
+        return tuple(goal.miss(found[goal.measure] or 0.0) for goal in self.goals)
 
 
 @dataclass(frozen=True)

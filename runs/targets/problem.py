@@ -17,8 +17,6 @@ def build_strategy(settings: Settings, target: Target, last: Generation | None =
 
 def build_problem(settings: Settings, target: Target) -> Problem:
     search, weights = settings.search, target.model.weights
-    # A weight that is fixed above 0 sets the scale of the others.
-    has_fixed_weight = any(target.parameters.get(name) for name in weights)
     return Problem(
         genes=target.gene_at_each_place,
         seed=settings.seed,
@@ -29,9 +27,13 @@ def build_problem(settings: Settings, target: Target) -> Problem:
         endurance_length=settings.winner.endurance_length,
         tolerance=settings.winner.tolerance,
         weights=tuple(weights),
-        scale_free=not target.per_bird and not has_fixed_weight,
+        scale_free=target.is_scale_free,
         start=target.genome(search.start) if search.start else None,
         patterns=_patterns(target),
+        goal_errors=tuple(
+            0.0 if goal.is_measured or goal.error is None else 1.0
+            for goal in target.objective.goals
+        ),
     )
 
 

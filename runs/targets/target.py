@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from statistics import median
 
@@ -34,10 +34,16 @@ class Target:
     plugins: tuple[Plugin, ...]
     #: Whether a genome has each gene that is a weight once for every bird.
     per_bird: bool = False
+    #: The parameters with which a flight has the length and size of the tracks that are matched.
+    like_tracks: dict[str, Value] = field(default_factory=dict)
 
     def trial(self, request: Request, seed: int) -> Outcome:
         """Fly one flock and judge it. The outcome depends on nothing but the arguments."""
-        values = self.model.lengthen(self.values(request.genome), request.length)
+        values = self.values(request.genome)
+        if request.like_data:
+            values = {**values, **self.like_tracks}
+        else:
+            values = self.model.lengthen(values, request.length)
         if request.detailed:
             measures = with_orders([self.measure(name) for name in self.reported], values)
         else:
@@ -60,7 +66,8 @@ class Target:
             if score is None:
                 return Outcome(None, tuple(violations), details, margins=margins)
             scores.append(score)
-        return Outcome(scores[0], tuple(violations), details, tuple(scores[1:]), margins)
+        misses = self.objective.misses(found) if self.objective.is_pooled else ()
+        return Outcome(scores[0], tuple(violations), details, tuple(scores[1:]), margins, misses)
 
     # The model and the measures behind the names.
 
@@ -126,6 +133,11 @@ class Target:
         return range_of(measure) if measure else Range(low=0.0)
 
     # A genome is a bare tuple of numbers. These give it its names.
+
+    @property
+    def is_scale_free(self) -> bool:
+        """Whether scaling all weights changes nothing. One that is fixed above 0 sets the scale."""
+        return not self.per_bird and not any(map(self.parameters.get, self.model.weights))
 
     def copies(self, name: str) -> int:
         """How many places in a genome a gene takes."""

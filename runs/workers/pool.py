@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
+from flockopt.optim.matching import pooled
 from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.settings.config import Placement
 from flockopt.runs.system.progress import progress_lines
@@ -31,6 +32,10 @@ class Pool:
         return self._link.wait_until_ready() if self._link else "in this process"
 
     def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
+        """A match's score needs all the trials of a request, wherever they ran."""
+        return list(map(pooled, self._fly(requests)))
+
+    def _fly(self, requests: Sequence[Request]) -> list[list[Outcome]]:
         progress = progress_lines(f"of {sum(len(request.seeds) for request in requests):,} trials")
         if self._link:
             outcomes = iter(self._link.run(requests, progress))
@@ -72,7 +77,7 @@ class _SerialUntilLarge(Pool):
         self._timed = 0
         self._trial_seconds = 0.0
 
-    def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
+    def _fly(self, requests: Sequence[Request]) -> list[list[Outcome]]:
         outcomes: list[list[Outcome]] = [[] for _ in requests]
         rest = list(requests)
         while self._link is None and self._timed < _TIMED_TRIALS:
@@ -82,7 +87,7 @@ class _SerialUntilLarge(Pool):
             place = min(waiting, key=lambda place: rest[place].length)
             request = rest[place]
             start = time.perf_counter()
-            outcomes[place] += super().run([request._replace(seeds=request.seeds[:1])])[0]
+            outcomes[place] += super()._fly([request._replace(seeds=request.seeds[:1])])[0]
             self._trial_seconds = (time.perf_counter() - start) / request.length
             self._timed += 1
             rest[place] = request._replace(seeds=request.seeds[1:])
@@ -94,4 +99,4 @@ class _SerialUntilLarge(Pool):
             self._link = self._start_ray()
             where = self.wait_until_ready()
             log.info("That would take about %.0f s, so the rest will run %s.", seconds, where)
-        return [done + new for done, new in zip(outcomes, super().run(rest), strict=True)]
+        return [done + new for done, new in zip(outcomes, super()._fly(rest), strict=True)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from flockopt.runs.report.text import comparisons
+from flockopt.runs.report.text import comparisons, fits
 from flockopt.runs.report.text.cells import (
     aim,
     counted,
@@ -41,8 +41,9 @@ def summary(result: ScoredResult) -> list[Paragraph]:
     verdict = _verdict(result)
     if isinstance(result, SearchResult):
         paragraphs.append(_own_score(result))
+        paragraphs.insert(2, fits.posterior(result))
         verdict += _how_it_was_chosen(result)
-    paragraphs += [_gamma_by_order(result), _fit(result), verdict]
+    paragraphs += [_gamma_by_order(result), fits.verdict(result), verdict]
     for name, other in result.comparisons.items():
         paragraphs.append(comparisons.comparison(name, other, result.score_name))
     return [*paragraphs, comparisons.sensitivity(result)]
@@ -116,25 +117,6 @@ def _gamma_by_order(result: ScoredResult) -> Paragraph:
         f"It is from {result.birds_used:.0f} birds on average ({which}). "
         f"Isotropy gives {1 / result.dimensions:.3f}.",
     ]
-
-
-def _fit(result: ScoredResult) -> str:
-    if not result.fit:
-        return ""
-    if all(fit.matches is None for fit in result.fit.values()):
-        offs = ", ".join(f"{name} by {fit.miss:+.3g}" for name, fit in result.fit.items())
-        return f"Its means miss the goals: {offs}. Give the goals errors for a verdict on that."
-    misses = []
-    for name, fit in result.fit.items():
-        if fit.miss is None:
-            misses.append(f"{name} cannot be measured")
-        elif fit.errors is not None and not fit.matches:
-            misses.append(
-                f"{name} is off by {fit.miss:+.3g}, or {abs(fit.errors):.1f} standard errors"
-            )
-    if misses:
-        return f"It does NOT match its goals: {'; '.join(misses)}."
-    return "It matches: every mean is within two standard errors of its goal."
 
 
 def _verdict(result: ScoredResult) -> list[str | TextTable]:

@@ -1,6 +1,5 @@
 """`--algorithm abc` and the verdict on a fit, from tracks to the report."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -119,19 +118,3 @@ def test_stated_goals_are_tested_together_by_chi_squared():
     assert result.match.p_value == pytest.approx(np.exp(-(1.8**2)), rel=0.05)
     assert all(fit.matches for fit in result.fit.values())
     assert not result.match.matches
-
-
-def test_a_fit_of_release_1_keeps_its_scores(store):
-    """Such files have no `fit`, and their scores are the means of single trials' misses."""
-    changes = QUICK | {"match.speed": 1, "fit.compare": "trials"}
-    first = runs.optimize(model=PAIR, set=changes, generations=1, serial=True, out="run")
-    for name, key in (("genome.json", "target"), ("run.json", "settings")):
-        saved = json.loads(Path("run", name).read_text())
-        del saved[key]["fit"]
-        Path("run", name).write_text(json.dumps(saved))
-    assert runs.evaluate("run", model=PAIR, serial=True).reproduced
-    pooled = runs.evaluate("run", model=PAIR, set={"fit.compare": "mean"}, serial=True)
-    assert pooled.score.mean == pytest.approx(abs(first.measures["speed"].mean - 1))
-    assert pooled.score.mean <= first.score.mean
-    runs.resume("run", plugin=PAIR, generations=2, serial=True)
-    assert json.loads(Path("run/genome.json").read_text())["target"]["fit"]["compare"] == "trials"

@@ -114,7 +114,9 @@ def test_the_run_loads_whole(sample):
 
 
 def test_the_config_gives_the_same_search(sample):
-    found = runs.optimize("run/config.toml", tracking_uri="mlflow.db", serial=True)
+    # Release 1 scored a match trial by trial, which a new search has to be asked for.
+    changes = {"fit.compare": "trials"} if sample.folder.name == "v1-match" else {}
+    found = runs.optimize("run/config.toml", set=changes, tracking_uri="mlflow.db", serial=True)
     if sample.folder.name in MIGRATED:
         posed = ("algorithm", "seed", "parameters", "objective")
         assert_same(found, {key: sample.result[key] for key in posed})
@@ -154,6 +156,14 @@ def test_a_finished_run_keeps_its_winner_and_goes_further(released, by):
     else:
         released.assert_chosen_again(result, longer["result"])
     assert result.mlflow_run_id == released.id
+
+
+def test_a_fit_of_release_1_goes_on_with_its_own_score():
+    sample = Sample(SAMPLES / "v1-match")
+    pooled = runs.evaluate("run", set={"fit.compare": "mean"}, serial=True)
+    assert pooled.score.mean < sample.result["score"]["mean"]
+    runs.resume("run", generations=sample.result["generations"] + 1, serial=True, **sample.place)
+    assert json.loads(Path("run/genome.json").read_text())["target"]["fit"]["compare"] == "trials"
 
 
 def test_a_front_whose_first_point_was_dominated_now_leads_with_another():

@@ -23,7 +23,7 @@ _PARAMETERS = (
     Parameter(
         "lead_window",
         0.0,
-        f"Longest delay looked for. At 0: {_USUAL_SECONDS:g} s, or else {_USUAL_FRAMES} frames",
+        f"Longest delay sought. At 0: {_USUAL_SECONDS:g} s, and at least {_USUAL_FRAMES} frames",
         low=0,
         high=1e9,
     ),
@@ -63,9 +63,8 @@ def _delays(flock: Trajectory, window: float, distance: float, heading: str) -> 
     space, frames, stays = flock.space, len(flock.times), stays_of(flock)
     if len(stays) > MOST_ANIMALS:
         return None
-    window = window or (
-        _USUAL_SECONDS if space.time_unit == "s" else _USUAL_FRAMES * space.frame_time
-    )
+    seconds = _USUAL_SECONDS if space.time_unit == "s" else 0
+    window = window or max(seconds, _USUAL_FRAMES * space.frame_time)
     most_lag = min(max(round(window / space.frame_time), 2), frames - 1)
 
     # With time as the last axis, and a last row that says whether there is a heading.

@@ -79,8 +79,8 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         nonlocal compiled
         if compiled is None:
-            with compiling:
-                compiled = _compile(function, tuple(numba.typeof(arg) for arg in args))
+            with compiling:  # Another thread may have done it meanwhile.
+                compiled = compiled or _compile(function, tuple(map(numba.typeof, args)))
         return cast(R, compiled(*args, **kwargs))
 
     return call

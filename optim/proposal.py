@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from flockopt.optim.posterior import Array, Sample
 
@@ -46,6 +45,8 @@ class Proposal:
         return cls(centres.tolist(), shape.tolist(), len(inside) / tried, draws), inside[:draws]
 
     def density(self, points: Array) -> Array:
+        from scipy.spatial.distance import cdist  # Slow to import.
+
         shape = np.array(self.shape)
         to_round = np.linalg.inv(shape).T
         squares = cdist(points @ to_round, self.centres @ to_round, "sqeuclidean")

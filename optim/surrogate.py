@@ -13,7 +13,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import cho_factor, cho_solve
-from scipy.spatial.distance import cdist
 from threadpoolctl import ThreadpoolController
 
 Array = NDArray[np.float64]
@@ -59,7 +58,7 @@ class Surrogate:
         self, points: Array, seeds: Seeds, values: Array, smoothing: Smoothing, tune: bool
     ) -> None:
         self._points = points
-        distances, trend = cdist(points, points), _trend(points, points)
+        distances, trend = _distances(points, points), _trend(points, points)
         has_same_seed = np.equal.outer(seeds, seeds)
         centred = values - values.mean()
 
@@ -93,7 +92,7 @@ class Surrogate:
     def predict(self, points: Array, values: Array) -> Array:
         """The surface through these values, one for each trial, at other points."""
         weights = cho_solve(self._fit.cholesky, values - values.mean(), check_finite=False)
-        bends = _matern(cdist(points, self._points), self.smoothing.length)
+        bends = _matern(_distances(points, self._points), self.smoothing.length)
         surface: Array = (bends + _trend(points, self._points)) @ weights + values.mean()
         return surface
 
@@ -105,6 +104,13 @@ def _moves(smoothing: Smoothing, part: str) -> list[Smoothing]:
     # Rounded, so that a step back finds the fit that is already known.
     steps = (float(f"{each:.12g}") for each in (value / factor, value * factor))
     return [smoothing, *(smoothing._replace(**{part: x}) for x in steps if least <= x <= most)]
+
+
+def _distances(these: Array, those: Array) -> Array:
+    from scipy.spatial.distance import cdist  # Slow to import.
+
+    distances: Array = cdist(these, those)
+    return distances
 
 
 def _matern(distances: Array, length: float) -> Array:

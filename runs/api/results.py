@@ -4,6 +4,7 @@ Each is still a dict with the keys of `--json`. What is added here is in attribu
 """
 
 import io
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -61,7 +62,8 @@ class Winner(SearchResult):
 
         if name not in self._files:
             raise InputError(f"This run lacks its {name}. `runs.resume` writes it again.")
-        return pd.read_csv(io.BytesIO(self._files[name]), float_precision="round_trip")
+        with warnings.catch_warnings(action="ignore"):  # pandas 2 needs what pandas 3 deprecates.
+            return pd.read_csv(io.BytesIO(self._files[name]), float_precision="round_trip")
 
     def _repr_html_(self) -> str:
         html = as_html(scores.summary(self))

@@ -6,6 +6,8 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from flockopt.runs.errors import InputError, brief
 from flockopt.runs.parsing.cells import COMMENT_MARKS, cells
 from flockopt.runs.parsing.documents import decode
@@ -107,9 +109,17 @@ def _regular_table(raw: bytes, name: str) -> Table | None:
     has_comments = "0" in texts and any(f"\n{mark}".encode() in raw for mark in COMMENT_MARKS)
     if has_changed or has_comments:
         return None
-    columns = [c.cast(pa.float64()) if c.type == pa.null() else c for c in whole.columns]
-    table = _described(layout, name, [column.to_numpy() for column in columns])
+    table = _described(layout, name, list(map(_as_array, whole.columns)))
     return replace(table, lines=range(layout.lines[0], layout.lines[0] + len(table)))
+
+
+def _as_array(column: Any) -> Any:
+    """Arrow's own `to_numpy` imports pandas, which takes as long as reading a million rows."""
+    import pyarrow as pa
+
+    if column.type != pa.string() and not column.null_count:
+        return np.concatenate([np.from_dlpack(chunk) for chunk in column.chunks])
+    return (column.cast(pa.float64()) if column.type == pa.null() else column).to_numpy()
 
 
 def _decimal_mark(layout: Layout) -> str:

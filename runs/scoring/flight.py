@@ -51,7 +51,7 @@ def flight_result(
     found = {measure.name: measure.value(series[measure.name]) for measure in measures.taken}
     for measure in measures.asked:
         rows = series[measure.name]
-        if found[measure.name] is None and rows is not None and (count := len(measured(rows))):
+        if rows is not None and rows.ndim and 0 < (count := len(measured(rows))) < len(rows) / 2:
             message = "%s has a value in only %d of %d frames, and a flight needs half."
             log.warning(message, measure.name, count, len(rows))
     values = target.values(genome)

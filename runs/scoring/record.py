@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from types import NoneType, UnionType
+from types import UnionType
 from typing import Any, ClassVar, Self, dataclass_transform, get_args, get_origin, get_type_hints
 
 
@@ -62,14 +62,8 @@ class Record(dict[str, Any]):
 
     @classmethod
     def parse(cls, data: Mapping[str, Any]) -> Self:
-        """From its JSON, with the records inside it. Raises `KeyError` if a key is missing.
-
-        One that may be None need not be there, since it may be newer than the JSON.
-        """
+        """From its JSON, with the records inside it. Raises `KeyError` if a key is missing."""
         kinds = get_type_hints(cls)
-        data = {
-            key: None for name, key in cls._keys.items() if NoneType in get_args(kinds[name])
-        } | dict(data)
         return cls(**{name: _parsed(kinds[name], data[key]) for name, key in cls._keys.items()})
 
 

@@ -12,12 +12,13 @@ from flockopt.metrics.arrays import speeds
 from flockopt.metrics.groups import link_distances
 from flockopt.metrics.intervals import uncertainty
 from flockopt.metrics.measure import Measure, measured
-from flockopt.metrics.series import Series, take_series
+from flockopt.metrics.series import Series
 from flockopt.metrics.spacing import nearest_distances
 from flockopt.metrics.structure import uniform_like
 from flockopt.models.trajectory import Reals, Trajectory, joined
 from flockopt.runs.errors import RunError, raised
 from flockopt.runs.parsing.stamps import Clock
+from flockopt.runs.scoring.parallel import on_all_cores, take_on_all_cores
 from flockopt.runs.scoring.record import Record
 from flockopt.runs.targets.measure_set import MeasureSet
 from flockopt.runs.targets.target import range_of
@@ -106,7 +107,7 @@ class Measured(NamedTuple):
 def measure_frames(measures: MeasureSet, flock: Trajectory) -> Measured:
     """Each measure from the frames that have it."""
     try:
-        series = measures.take([flock])
+        series = take_on_all_cores(measures.taken, flock, measures.values)
         values = {
             each.name: each.value(series[each.name], each.least_coverage) for each in measures.taken
         }
@@ -124,6 +125,13 @@ def recording_result(
     warnings = [*_too_few_animals(measures, found), *_too_short(measures, found)]
     for warning in warnings:
         log.warning("%s", warning)
+
+    def for_medians(part: Trajectory) -> tuple[Reals, Reals, Reals]:
+        given = measures.values["group_distance"]
+        return speeds(part), nearest_distances(part), link_distances(part, given)
+
+    parts = on_all_cores(lambda frames: for_medians(flock.frames(frames)), flock)
+    each_speed, nearest, links = map(np.concatenate, zip(*parts, strict=True))
     present = (~np.isnan(flock.positions[..., 0])).sum(axis=1)
     return RecordingResult(
         frames=int((present > 0).sum()),
@@ -137,9 +145,9 @@ def recording_result(
         measures=measures.arranged(found.values),
         intervals=measures.arranged(found.intervals),
         medians=MediansResult(
-            speed=_median(speeds(flock)),
-            nearest_neighbour=_median(nearest_distances(flock)),
-            group_distance=_median(link_distances(flock, measures.values["group_distance"])),
+            speed=_median(each_speed),
+            nearest_neighbour=_median(nearest),
+            group_distance=_median(links),
         ),
         gamma_uniform=_for_uniform_points(measures, flock),
         velocity_correlation=_curve(flock) if correlation.LENGTH in measures.asked else None,
@@ -193,7 +201,7 @@ def _for_uniform_points(measures: MeasureSet, flock: Trajectory) -> list[float |
     repeated = joined([sample] * (frames // len(sample.times)))
     scattered = uniform_like(repeated, np.random.default_rng(0))
     members = listed[0].members(measures.values)
-    series = take_series(members, [scattered], measures.values)
+    series = take_on_all_cores(members, scattered, measures.values)
     return [member.value(series[member.name], _UNIFORM_COVERAGE) for member in members]
 
 

@@ -16,6 +16,8 @@ from flockopt.runs.targets.objective import MISMATCH
 from flockopt.runs.targets.target import Target
 
 RESULT_VERSION = 1
+# A result from before fits had these lacks them.
+_LATER_KEYS = ("match", "posterior", "inference")
 
 
 def search_result(
@@ -90,7 +92,7 @@ def read_result(folder: RunFolder) -> SearchResult | None:
     if document.data.get("genome_sha256") != _genome_checksum(folder):
         return None
     try:
-        return SearchResult.parse(document.data["result"])
+        return SearchResult.parse(dict.fromkeys(_LATER_KEYS) | document.data["result"])
     except (KeyError, TypeError):
         return None
 

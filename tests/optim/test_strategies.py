@@ -80,7 +80,9 @@ def test_nothing_measurable_is_an_error(name):
 )
 def test_genomes_stay_on_their_grids_when_the_best_is_in_a_corner(name, genes):
     signs, asked = (-1, 1) if ALGORITHMS[name].is_pareto else (-1,), []
-    problem = Problem(genes, 1, signs, None, 3000, weights=("a", "b"), scale_free=True)
+    problem = Problem(
+        genes, 1, signs, None, 3000, weights=("a", "b"), scale_free=True, goal_errors=(0,)
+    )
     trial = trial_for(name, lambda genome, *_: Outcome(-sum(genome)))
     history_of(build(name, problem, None), trial, asked)
     for gene, values in zip(genes, zip(*(r.genome for r in asked), strict=True), strict=True):

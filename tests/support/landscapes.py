@@ -52,11 +52,17 @@ def history_of(strategy, trial, asked=None):
 
 
 def problem_for(name, **settings):
-    return Problem(UNIT, **{"signs": (1, -1) if ALGORITHMS[name].is_pareto else (1,)} | settings)
+    signs = (1, -1) if ALGORITHMS[name].is_pareto else (1,)
+    return Problem(UNIT, **{"signs": signs, "goal_errors": (0,)} | settings)
 
 
 def trial_for(name, trial):
-    """A Pareto search also minimises x."""
-    if not ALGORITHMS[name].is_pareto:
-        return trial
-    return lambda genome, *rest: trial(genome, *rest)._replace(others=genome[:1])
+    """A Pareto search also minimises x, and an inference takes the score for a goal's miss."""
+
+    def adapted(genome, *rest):
+        found = trial(genome, *rest)
+        if ALGORITHMS[name].is_inference and found.score is not None:
+            return found._replace(misses=(found.score,))
+        return found._replace(others=genome[:1]) if ALGORITHMS[name].is_pareto else found
+
+    return adapted

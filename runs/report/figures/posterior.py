@@ -42,7 +42,9 @@ def draw_predictions(target: Target, posterior: Posterior, units: dict[str, str]
     for goal, misses, panel in zip(goals, np.array(posterior.predictions).T, axes, strict=True):
         values = goal.value + misses * (goal.error or 1)
         span = min(values.min(), goal.value), max(values.max(), goal.value)
-        panel.hist(values, _BINS, span, color=BLUE, alpha=0.7, label="flights from the posterior")
+        panel.hist(
+            values, _BINS, range=span, color=BLUE, alpha=0.7, label="flights from the posterior"
+        )
         panel.axvline(goal.value, color=RED, linewidth=2, label="the data")
         panel.set(xlabel=label(goal.measure, units.get(goal.measure, "")), ylabel="flights")
         panel.locator_params(axis="x", nbins=4)

@@ -96,6 +96,7 @@ def test_a_recording_gives_each_order_beside_its_uniform_points():
         measures={"gamma": [0.8, None, 0.6]},
         intervals={"gamma": [IntervalResult(low=0.7, high=0.85), None, None]},
         gamma_uniform=[0.3, 0.35, 0.4],
+        **dict.fromkeys(["clock", "leads", "report"]),
     )
     assert lines(overviews.recording(recording))[-2:] == [
         "γ(1) | 0.800 (0.700 to 0.850) | 0.300",

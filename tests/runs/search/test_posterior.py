@@ -32,7 +32,8 @@ def test_vicseks_noise_from_a_flight_of_another_size(store):
 
     samples = result.samples
     assert samples.weight.sum() == pytest.approx(1)
-    assert samples.weight[samples.noise <= noise["median"]].sum() == pytest.approx(0.5, abs=0.05)
+    below, up_to = samples.noise < noise["median"], samples.noise <= noise["median"]
+    assert samples.weight[below].sum() < 0.5 <= samples.weight[up_to].sum()
     assert {"posterior.png", "predictions.png"} <= {
         path.name for path in Path("run/figures").iterdir()
     }

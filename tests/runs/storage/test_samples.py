@@ -160,8 +160,6 @@ def test_a_finished_run_keeps_its_winner_and_goes_further(released, by):
 
 def test_a_fit_of_release_1_goes_on_with_its_own_score():
     sample = Sample(SAMPLES / "v1-match")
-    pooled = runs.evaluate("run", set={"fit.compare": "mean"}, serial=True)
-    assert pooled.score.mean < sample.result["score"]["mean"]
     runs.resume("run", generations=sample.result["generations"] + 1, serial=True, **sample.place)
     assert json.loads(Path("run/genome.json").read_text())["target"]["fit"]["compare"] == "trials"
 

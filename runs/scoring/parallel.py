@@ -28,7 +28,7 @@ def on_all_cores(work: Callable[[slice], T], flock: Trajectory, least_frames: in
     stretches = [slice(start, start + length) for start in range(0, frames, length)]
     if len(stretches) == 1:
         return [work(stretches[0])]
-    with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), _MOST_THREADS)) as threads:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
         return list(threads.map(work, stretches))
 
 
@@ -44,9 +44,8 @@ def take_on_all_cores(measures: Sequence[Measure], flock: Trajectory, values: Va
 
     def take(stretch: slice) -> Series:
         past = min(depth, stretch.start)
-        found = take_series(
-            by_frame, [flock.frames(slice(stretch.start - past, stretch.stop))], values
-        )
+        with_past = flock.frames(slice(stretch.start - past, stretch.stop))
+        found = take_series(by_frame, [with_past], values)
         return {name: rows if rows is None else rows[past:] for name, rows in found.items()}
 
     parts = on_all_cores(take, flock, _LEAST_LENGTH * depth)

@@ -4,6 +4,7 @@ from scipy import stats
 
 from flockopt import runs
 from flockopt.metrics.measure import Measure
+from flockopt.runs.scoring import parallel
 
 
 def test_an_interval_is_students_over_blocks_of_the_frames_that_have_a_value():
@@ -23,3 +24,10 @@ def test_the_medians_ignore_one_fast_and_far_animal():
     found = runs.measure(positions, measure="speed")
     assert found.measures["speed"] == pytest.approx(4)
     assert (found.medians.speed, found.medians.nearest_neighbour) == pytest.approx((1, 2))
+
+
+def test_a_recording_in_stretches_gives_the_bits_of_the_whole(monkeypatch):
+    flight = runs.simulate(model="vicsek", set={"birds": 30, "observe": 1000}).trajectory
+    whole = runs.measure(flight)
+    monkeypatch.setattr(parallel, "PIECE", 1000)
+    assert runs.measure(flight) == whole

@@ -62,7 +62,7 @@ def measure(
         least_confidence: Drop the points that the tracker was less sure of.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/2025.
         fps: Frames a second, whatever the times say.
-        time_unit: That of the times: "s", "cs", "ms", "us", "ns", "min", "h" or "frame".
+        time_unit: That of the times: "s", "cs", "ms", "us", "ns", "min", "h", "days" or "frame".
         length_unit: That of the lengths: "m", "cm", "mm", "um", "km", "px" or "deg".
         scale: Convert the lengths, at this many metres each.
         box: The side of a periodic square or cube, in the file's lengths; 0 for open space.

@@ -204,7 +204,9 @@ reading = _together(
     ),
     click.option("--fps", type=float, help="Frames a second, whatever the file says."),
     click.option(
-        "--time-unit", metavar="UNIT", help="Of its times: s, cs, ms, us, ns, min, h or frame."
+        "--time-unit",
+        metavar="UNIT",
+        help="Of times: s, cs, ms, us, ns, min, h, days or frame.",
     ),
     click.option(
         "--length-unit", metavar="UNIT", help="Of its lengths: m, cm, mm, um, km, px or deg."

@@ -41,7 +41,7 @@ class DataSettings(Schema):
     )
     fps: float | None = Field(None, gt=0, le=1e9, description="Frames a second; as the times say")
     time_unit: Annotated[
-        Literal["s", "cs", "ms", "us", "ns", "min", "h", "frame"] | None, Folded
+        Literal["s", "cs", "ms", "us", "ns", "min", "h", "days", "frame"] | None, Folded
     ] = Field(None, description="Unit of the file's times; from the header, or s")
     length_unit: Annotated[Literal["m", "cm", "mm", "um", "km", "px", "deg"] | None, Folded] = (
         Field(None, description="Unit of the file's lengths; from the header")

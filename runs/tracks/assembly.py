@@ -16,7 +16,7 @@ from flockopt.runs.tracks.motion import with_velocities
 from flockopt.runs.tracks.notes import Notes
 from flockopt.runs.tracks.rates import at_slowest_rate, own_steps
 from flockopt.runs.tracks.rows import Integers, Rows, is_known
-from flockopt.runs.tracks.units import SECONDS, projected, refuse_if_degrees
+from flockopt.runs.tracks.units import SECONDS, projected, refuse_if_days, refuse_if_degrees
 
 # Seconds since 1970 stay below this until the year 5000.
 _MOST_SECONDS = 1e11
@@ -44,8 +44,9 @@ def assemble(rows: Rows, asked: DataSettings, notes: Notes) -> Recording:
             "column of ids in --columns. If each body part is an animal, give --body-part all."
         )
     step = Tracks.of(rows).usual_step()
-    rows = _in_lengths(without_stray_times(rows, step, notes), asked, notes)
+    rows = without_stray_times(rows, step, notes)
     seconds, time_unit = _seconds(rows, asked, step, notes)
+    rows = _in_lengths(rows, asked, notes)
     rows, step = replace(rows, times=rows.times * seconds), step * seconds
     notes.dropped[:] = [each._replace(times=each.times * seconds) for each in notes.dropped]
 
@@ -106,6 +107,8 @@ def _seconds(rows: Rows, asked: DataSettings, step: float, notes: Notes) -> tupl
         return 1.0, "frame"
     if unit is None and rows.times.max() > _MOST_SECONDS:
         raise InputError("These times are too large for seconds. Give --time-unit, such as ms.")
+    if unit is None:
+        refuse_if_days(rows.times, step, "deg" in (rows.length_unit, asked.length_unit))
     seconds = SECONDS[unit or "s"]
     guess = "Took times as seconds" if unit is None else f"Times are in {unit}"
     notes.say(f"{guess}, which makes {1 / (step * seconds):.6g} frames a second.")

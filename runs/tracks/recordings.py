@@ -83,7 +83,7 @@ def _of_files(parts: Sequence[Part], notes: Notes) -> list[str | None]:
         return [None] * len(parts)
 
     flocks = [part.rows for part in parts if not part.is_one_animal]
-    spans = [(np.nanmin(rows.times), np.nanmax(rows.times)) for rows in flocks]
+    spans = [(np.fmin.reduce(rows.times), np.fmax.reduce(rows.times)) for rows in flocks]
     for one, other in combinations(range(len(flocks)), 2):
         if _overlap(spans[one], spans[other]):
             if _names(flocks[one]) & _names(flocks[other]):

@@ -22,6 +22,8 @@ def is_in(source: Source) -> bool:
     if source.text is None or source.table.headings:
         return False
     columns = source.table.columns
+    if source.table.is_empty(-1):  # Its lines end in a comma.
+        columns = columns[:-1]
     if len(columns) not in (_IN_GROUND_TRUTH, _IN_RESULTS):
         return False
     if any(column.dtype.kind not in "iuf" for column in columns):

@@ -105,6 +105,8 @@ def _moment_in_parts(table: Table) -> dict[str, int | None]:
 def _named(table: Table, names: str) -> int | None:
     """The column with the first of these names. Several must be copies, or differ in unit."""
     joined = list(map(_joined, table.names))
+    if not set(names.split()) & set(joined):  # The lines above a name may only group it.
+        joined = list(map(_joined, _last_lines(table)))
     best = next((name for name in names.split() if name in joined), None)
     if best is None:
         return None
@@ -114,6 +116,12 @@ def _named(table: Table, names: str) -> int | None:
         if not are_copies:
             raise InputError(f"{table.name} has several columns named {best}. {ADVICE}")
     return first
+
+
+def _last_lines(table: Table) -> list[str]:
+    """Of each heading, unless that is a unit, or does not tell its column from another."""
+    lines = [heading[-1] for heading in table.headings]
+    return ["" if line.startswith("(") or lines.count(line) > 1 else line for line in lines]
 
 
 def _joined(name: str) -> str:

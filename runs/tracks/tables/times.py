@@ -23,6 +23,8 @@ _ROUNDING = 0.6
 _FEWEST_TO_EVEN = 8
 # So many cells of a column show whether it has dates.
 _SAMPLE = 100
+# A smaller number counts days, as in a spreadsheet. A larger one is a date, as 20250621.
+_MOST_DAYS = 100_000
 
 
 class Times(NamedTuple):
@@ -109,8 +111,8 @@ def _from_parts(table: Table, shared: Mapping[str, int], order: DateOrder | None
 
 
 def _days(table: Table, column: int, order: DateOrder | None) -> Reals:
-    """The midnight before each date. Small numbers count the days."""
-    if table.columns[column].dtype.kind in "iuf" and np.nanmax(table.numbers(column)) <= 366:
+    """The midnight before each date."""
+    if table.columns[column].dtype.kind in "iuf" and np.nanmax(table.numbers(column)) < _MOST_DAYS:
         return stamps.DAY * table.numbers(column)
     return stamps.DAY * np.floor(_dates(table, column, order) / stamps.DAY)
 

@@ -391,3 +391,16 @@ def test_a_large_table_is_read_as_a_small_one_is(form, line_end, odd, id_first):
                 return str(error)
 
     assert outcome(2000) == outcome(10**6)
+
+
+@pytest.mark.parametrize("first_day", [45_730.4, 739_690.1])
+def test_a_spreadsheets_days_are_asked_about(first_day):
+    table = long_table()
+    asks("--time-unit days", saved(table.assign(time=first_day + table.time * 10 / 86_400)))
+    velocities = read("t.csv", time_unit="days").flock.velocities
+    np.testing.assert_allclose(10 * velocities - VELOCITIES, 0, atol=1e-3)
+
+
+def test_a_line_that_groups_the_names():
+    Path("t.csv").write_text("Sample,,Position,,\n" + long_table().to_csv(index=False))
+    assert_is_the_flock(read("t.csv"))

@@ -6,7 +6,7 @@ from itertools import product
 from multiprocessing import Pool
 from unittest.mock import patch
 
-from flockopt.optim import forecast, guide, race_plan
+from flockopt.optim import forecast, guide, race, race_plan
 from flockopt.optim.race import Race
 
 from courses import TUNING_SEEDS, course
@@ -23,6 +23,7 @@ WITHOUT = {
     "the survey": lambda: patch.object(race_plan, "_SURVEY_SHARE", 0),
     "further descents": lambda: patch.object(race_plan, "_GIVEN_UP_AT", ()),
     "endurance trials": lambda: patch.object(race_plan, "_ENDURANCE_SHARE", 0),
+    "retreats": lambda: patch.object(race, "_RETREATS", ()),
     "early daring": lambda: patch.object(race_plan, "_FIRST_RISK", 0),
     "the falling limit on the step": lambda: patch.object(race_plan, "_WIDEST_LAST_STEP", 0.22),
     "its allowance for travel": lambda: patch.object(race_plan, "_STEP_PER_TRAVEL", 0),

@@ -36,7 +36,7 @@ class Forecast:
         self._descent, self._tune = descent, tune
         #: The smoothing of each surface, from which the descent's next forecast starts.
         self.smoothings = dict(descent.smoothings)
-        usual, long = self._within_reach(usual), self._within_reach(long)
+        usual, long = within_reach(usual, descent), within_reach(long, descent)
 
         self._merits = or_worst([entry.merit for entry in usual])
         # Where noise rules, ranks would overlook rare and costly failures, which count in a mean.
@@ -102,11 +102,13 @@ class Forecast:
         steps /= np.maximum(1, np.linalg.norm(steps, axis=1, keepdims=True) / _REACH)
         return np.column_stack([steps, np.broadcast_to(is_long, len(points)) * _BETWEEN_LENGTHS])
 
-    def _within_reach(self, trials: Sequence[Entry]) -> Sequence[Entry]:
-        if len(trials) <= _FEWEST_TRIALS:
-            return trials
-        distances = np.linalg.norm(self._descent.in_steps(points_of(trials)), axis=1)
-        return trials[: max(_FEWEST_TRIALS, int((distances < _REACH).sum()))]
+
+def within_reach(trials: Sequence[Entry], descent: Descent) -> Sequence[Entry]:
+    """The most telling trials come first."""
+    if len(trials) <= _FEWEST_TRIALS:
+        return trials
+    distances = np.linalg.norm(descent.in_steps(points_of(trials)), axis=1)
+    return trials[: max(_FEWEST_TRIALS, int((distances < _REACH).sum()))]
 
 
 def best_first(standing: Array, safety: Array, risk: float) -> NDArray[np.intp]:

@@ -22,6 +22,7 @@ from flockopt.optim.history import Generation, Member
 from flockopt.optim.logbook import entries
 from flockopt.optim.race_plan import LEAST_GENOMES, Plan
 from flockopt.optim.race_state import RaceState, read_state
+from flockopt.optim.retreat import retreat
 from flockopt.optim.strategy import Problem, Strategy, Waves
 from flockopt.optim.survey import starts, survey
 from flockopt.optim.trials import Genome
@@ -35,8 +36,10 @@ _POINTS_TO_COMPARE, _STEPS_TO_COMPARE = 60, 0.5
 _SAFE_ENOUGH = 1.0
 # Finalists are offered at these shares of the tolerated risk, so that one of them holds. Each is
 # the best of this many points, within this many steps of the centre.
-_FINAL_RISKS = (0.5, 0.1, 3e-3, 1e-5)
+_FINAL_RISKS = (0.5, 0.1, 3e-3)
 _FINAL_POINTS, _FINAL_STEPS = 500, 2.0
+# Others lie so many standard deviations of the margins behind the centre.
+_RETREATS = (1.0, 2.5)
 # As many as `winner.finalists` takes by default.
 _FINALISTS = 10
 # With fewer common trials than this, one finalist could beat another in all of them by mere luck.
@@ -179,6 +182,8 @@ class Race(Strategy):
             for share in _FINAL_RISKS:
                 risk = share * self._plan.risk(progress=1)
                 offers.append(points[best_first(standing, safety, risk)[0]])
+            back = retreat(descent, state.logbook)
+            offers += [descent.centre + distance * back for distance in _RETREATS]
         return list(map(self._space.genome, offers))
 
     def _beats(self, entrant: Entrant, favourite: Entrant) -> bool:

@@ -6,9 +6,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flockopt.optim.coordinates import Coordinates
+from flockopt.optim.descent import Descent
 from flockopt.optim.genes import Gene
+from flockopt.optim.logbook import Entry
 from flockopt.optim.race import Race
 from flockopt.optim.race_plan import Plan
+from flockopt.optim.retreat import retreat
 from flockopt.optim.strategy import Problem
 from flockopt.optim.summary import summarise
 from flockopt.optim.trials import Outcome, Stream
@@ -58,6 +61,14 @@ def test_the_winner_keeps_a_safe_distance_from_a_blurred_cliff_but_no_more():
 
     # At 1.64 standard deviations, 5% of endurance trials violate.
     assert all(1.64 < (0.7 - winner(trial, seed)[0]) / 0.03 < 4 for seed in range(4))
+
+
+def test_a_retreat_gains_a_standard_deviation_on_each_cliff_that_was_met():
+    random, descent = np.random.default_rng(0), Descent.starting_at(np.zeros(3), 0.01)
+    points = descent.sample(random.normal(size=(3000, 3)))
+    margins = points * [10, -40, 10] + [0, 0, 9] + random.normal(0, 0.2, points.shape)
+    logbook = [Entry(list(x), 0, False, 0, list(m)) for x, m in zip(points, margins, strict=True)]
+    assert retreat(descent, logbook) == pytest.approx([0.02, -0.005, 0], abs=0.002)
 
 
 def test_it_crosses_eleven_dimensions_to_within_a_third_of_the_noise():

@@ -112,7 +112,8 @@ def _from_parts(table: Table, shared: Mapping[str, int], order: DateOrder | None
 
 def _days(table: Table, column: int, order: DateOrder | None) -> Reals:
     """The midnight before each date."""
-    if table.columns[column].dtype.kind in "iuf" and np.nanmax(table.numbers(column)) < _MOST_DAYS:
+    is_numeric = table.columns[column].dtype.kind in "iuf"
+    if is_numeric and not (table.numbers(column) >= _MOST_DAYS).any():
         return stamps.DAY * table.numbers(column)
     return stamps.DAY * np.floor(_dates(table, column, order) / stamps.DAY)
 

@@ -12,7 +12,6 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from flockopt.optim.algorithm import Algorithm
 from flockopt.optim.genes import Gene
@@ -74,7 +73,9 @@ class _State:
         return Sample(points, weights / weights.sum()), misses
 
 
-_JSON = TypeAdapter(_State)
+def _state_of(generation: Generation) -> _State:
+    saved = {name: value for name, value in (generation.state or {}).items() if name != "posterior"}
+    return _State(**saved | {"proposals": [Proposal(**each) for each in saved["proposals"]]})
 
 
 class Abc(Strategy):
@@ -98,7 +99,7 @@ class Abc(Strategy):
         return is_spent or generation >= max(1, self.problem.generations or math.inf)
 
     def finalists(self, last: Generation) -> list[Member]:
-        state, posterior = _JSON.validate_python(last.state), posterior_in(last)
+        state, posterior = _state_of(last), posterior_in(last)
         points, misses, _ = state.nearest(_RIVALS)
         scores = np.sqrt((misses**2).mean(axis=1)).tolist()
         rivals = list(map(Member, map(self._genome, points), scores))
@@ -114,7 +115,7 @@ class Abc(Strategy):
         spare = int(self.left) - self._predictions
         if self.last is None:
             return self._simulate(_State(), min(self._first_wave, spare), random)
-        state = _JSON.validate_python(self.last.state)
+        state = _state_of(self.last)
         is_last = self.ends_after(self.next_index, 0)
         if is_last or spare < self._population:
             return self._predict(state, self._predictions if is_last else int(self.left), random)

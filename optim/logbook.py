@@ -25,7 +25,7 @@ class Entry(NamedTuple):
     #: The constraints' margins, and one more: -1 for a violation that they do not show, or else 1.
     margins: list[float | None]
     #: Those of a match.
-    misses: tuple[float, ...] = ()
+    misses: Sequence[float] = ()
 
 
 def entries(flights: Iterable[Flight], space: Coordinates, sign: int) -> list[Entry]:

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import TypeAdapter
 from scipy.special import ndtr, ndtri
 
 from flockopt.optim.history import Generation
@@ -42,11 +41,11 @@ class Posterior:
     predictions: list[list[float]]
 
 
-_JSON = TypeAdapter(Posterior | None)
-
-
 def posterior_in(generation: Generation) -> Posterior | None:
-    return _JSON.validate_python((generation.state or {}).get("posterior"))
+    saved = (generation.state or {}).get("posterior")
+    if saved is None:
+        return None
+    return Posterior(list(map(tuple, saved["genomes"])), saved["weights"], saved["predictions"])
 
 
 def adjusted(sample: Sample, misses: Array) -> Sample:

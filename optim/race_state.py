@@ -1,14 +1,15 @@
 """What a race saves with each generation, and how it reads what release 1 saved."""
 
+import json
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import TypeAdapter
 
 from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.descent import Descent
 from flockopt.optim.logbook import Entry
+from flockopt.optim.surrogate import Smoothing
 from flockopt.optim.trials import Genome
 
 # The step with which release 1 began each of its descents.
@@ -28,16 +29,26 @@ class RaceState:
     version: Literal[2] = 2
 
     def saved(self) -> dict[str, Any]:
-        return dict(_JSON.dump_python(self, mode="json"))
-
-
-_JSON = TypeAdapter(RaceState)
+        """In JSON's own types."""
+        return dict(json.loads(json.dumps(self, default=vars)))
 
 
 def read_state(saved: dict[str, Any] | None, space: Coordinates) -> RaceState:
-    if saved is not None and "version" not in saved:
+    if saved is None:
+        raise ValueError("this generation is not a race's")
+    if "version" not in saved:
         return _from_version_1(saved, space)
-    return _JSON.validate_python(saved)
+    return RaceState(
+        descents=list(map(_descent, saved["descents"])),
+        logbook=[Entry(*entry) for entry in saved["logbook"]],
+        champions=list(map(tuple, saved["champions"])),
+        ranking=[(tuple(genome), score) for genome, score in saved["ranking"]],
+    )
+
+
+def _descent(saved: dict[str, Any]) -> Descent:
+    smoothings = {name: Smoothing(*parts) for name, parts in saved["smoothings"].items()}
+    return Descent(**saved | {"smoothings": smoothings})
 
 
 def _from_version_1(saved: dict[str, Any], space: Coordinates) -> RaceState:

@@ -75,7 +75,7 @@ class _State:
 
 def _state_of(generation: Generation) -> _State:
     saved = {name: value for name, value in (generation.state or {}).items() if name != "posterior"}
-    return _State(**saved | {"proposals": [Proposal(**each) for each in saved["proposals"]]})
+    return replace(_State(**saved), proposals=[Proposal(**each) for each in saved["proposals"]])
 
 
 class Abc(Strategy):

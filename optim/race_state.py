@@ -1,7 +1,7 @@
 """What a race saves with each generation, and how it reads what release 1 saved."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -48,7 +48,7 @@ def read_state(saved: dict[str, Any] | None, space: Coordinates) -> RaceState:
 
 def _descent(saved: dict[str, Any]) -> Descent:
     smoothings = {name: Smoothing(*parts) for name, parts in saved["smoothings"].items()}
-    return Descent(**saved | {"smoothings": smoothings})
+    return replace(Descent(**saved), smoothings=smoothings)
 
 
 def _from_version_1(saved: dict[str, Any], space: Coordinates) -> RaceState:

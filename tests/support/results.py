@@ -70,6 +70,9 @@ def search_result(**changes):
         "mlflow_run_id": "",
         "tracking_uri": "",
         "report": None,
+        "match": None,
+        "posterior": None,
+        "inference": None,
     }
     return SearchResult.parse(fields | changes)
 

@@ -26,10 +26,6 @@ class Sample(NamedTuple):
     #: They add up to 1.
     weights: Array
 
-    @property
-    def effective_size(self) -> float:
-        return float(1 / (self.weights**2).sum())
-
 
 @dataclass(frozen=True)
 class Posterior:
@@ -48,6 +44,11 @@ def posterior_in(generation: Generation) -> Posterior | None:
     return Posterior(list(map(tuple, saved["genomes"])), saved["weights"], saved["predictions"])
 
 
+def effective_size(weights: Array) -> float:
+    """The number of equal weights that would be as precise. These add up to 1."""
+    return float(1 / (weights**2).sum())
+
+
 def adjusted(sample: Sample, misses: Array) -> Sample:
     """Each point is moved to where it would have had no miss, by a weighted linear regression.
 
@@ -55,20 +56,20 @@ def adjusted(sample: Sample, misses: Array) -> Sample:
     quantiles keep the points within their bounds. The regression is never used beyond the misses
     that occurred, where the model cannot produce the data.
     """
-    terms = misses.shape[1] + 1
-    if sample.effective_size < _SAMPLES_PER_TERM * terms:
+    terms, size = misses.shape[1] + 1, effective_size(sample.weights)
+    if size < _SAMPLES_PER_TERM * terms:
         return sample
     nearest = np.clip(0, misses.min(axis=0), misses.max(axis=0))
     spreads = misses.std(axis=0)
     design = np.column_stack(
         [np.ones(len(misses)), (misses - nearest) / np.where(spreads > 0, spreads, 1)]
     )
-    quantiles = ndtri(sample.points.clip(_EDGE, 1 - _EDGE))
+    normal = ndtri(sample.points.clip(_EDGE, 1 - _EDGE))
     roots = np.sqrt(sample.weights)[:, None]
-    slopes = np.linalg.lstsq(design * roots, quantiles * roots)[0]
+    slopes = np.linalg.lstsq(design * roots, normal * roots)[0]
     # A fit's own residuals are too small, and its intercept has an error too.
-    widening = np.sqrt((sample.effective_size + terms) / (sample.effective_size - terms))
-    return sample._replace(points=ndtr(slopes[0] + widening * (quantiles - design @ slopes)))
+    widening = np.sqrt((size + terms) / (size - terms))
+    return sample._replace(points=ndtr(slopes[0] + widening * (normal - design @ slopes)))
 
 
 def quantiles(values: Array, weights: Array, levels: list[float]) -> list[float]:

@@ -98,8 +98,9 @@ def _likeness(target: Target, values: Values, flock: Trajectory) -> dict[str, Va
     for name, value in wanted.items():
         try:
             if name in target.parameters:
-                model.check({**values, **likeness, name: target.declared[name].check(value)})
-                likeness[name] = target.declared[name].check(value)
+                checked = target.declared[name].check(value)
+                model.check({**values, **likeness, name: checked})
+                likeness[name] = checked
         except ParameterError as error:
             log.warning("The model cannot fly like the tracks, so its verdict is rough: %s.", error)
     return likeness

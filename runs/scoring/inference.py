@@ -7,7 +7,7 @@ import numpy as np
 
 from flockopt.models.trajectory import Reals
 from flockopt.optim.matching import chance_of_as_odd
-from flockopt.optim.posterior import Posterior, quantiles
+from flockopt.optim.posterior import Posterior, effective_size, quantiles
 from flockopt.runs.targets.target import Target
 
 # The ends and the middle of a 90% interval.
@@ -81,7 +81,7 @@ def infer(target: Target, posterior: Posterior) -> Inference:
             for a, b in combinations(levels, 2)
             if _are_entangled(levels[a], levels[b], weights)
         ],
-        effective_samples=float(1 / (weights**2).sum()),
+        effective_samples=effective_size(weights),
         p_value=p_value,
         can_produce=None if p_value is None else p_value > _IMPOSSIBLE,
     )

@@ -25,6 +25,8 @@ _BETWEEN_LENGTHS = 0.7
 _USUAL_FOR_RISK = 100
 # With a foresight above this, the genomes differ by more than the noise does.
 _CLEAR_FORESIGHT = 0.5
+# A merit is assured up to this many standard errors below its forecast.
+_ERRORS_OF_DOUBT = 2
 
 
 class Forecast:
@@ -61,10 +63,6 @@ class Forecast:
                 scores = normal_scores(margins)
                 self._cliffs.append((self._fit(f"margin {place}", trials, scores), scores, edge))
 
-    @property
-    def is_of_a_match(self) -> bool:
-        return bool(self._misses)
-
     def mean_merit(self, points: Point) -> Array:
         placed = self._placed(points, False)
         if not self._misses:
@@ -72,6 +70,11 @@ class Forecast:
         means = np.array([surface.predict(placed, misses) for surface, misses in self._misses])
         merit: Array = -np.sqrt((means**2).mean(axis=0))
         return merit
+
+    def assured_merit(self, points: Point) -> Array:
+        """What the mean merit is at least, so that a noisy place cannot look best by luck."""
+        errors = self._merit.errors(self._placed(points, False), self._merits)
+        return self.mean_merit(points) - _ERRORS_OF_DOUBT * errors
 
     def standing(self, points: Point) -> Array:
         """A number by which to rank genomes."""

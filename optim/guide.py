@@ -24,10 +24,9 @@ _FEWEST_CANDIDATES = 60
 # An endurance trial goes to the most promising of this many genomes, unless it will surely violate.
 _CHOICES_PER_ENDURANCE_TRIAL = 3
 _EVEN_ODDS = 0.5
-# The weight of the latest generation in a descent's foresight, and the foresight that its forecasts
-# need to be used. The test is that of Hansen, "A Global Surrogate Assisted CMA-ES".
+# The weight of the latest generation in a descent's foresight. Scoring a forecast by the ranks of
+# new trials is from Hansen, "A Global Surrogate Assisted CMA-ES".
 _FORESIGHT_RATE = 0.3
-_TRUSTED_FORESIGHT = 0.0
 # The endurance trials that a forecast rests on, for each usual one.
 _LONG_MEMORY = 1 / 3
 
@@ -99,10 +98,7 @@ class Guide:
         descent = replace(descent, foresight=foresight)
 
         forecast = self.forecast(descent, logbook, tune=True)
-        if foresight > _TRUSTED_FORESIGHT or forecast.is_of_a_match:
-            points, standing = sample.candidates, forecast.standing(sample.candidates)
-        else:
-            points, standing = sample.candidates[: len(merits)], merits
+        points, standing = sample.candidates, forecast.standing(sample.candidates)
         order = best_first(standing, forecast.safety(points), self._plan.risk(progress))
 
         descent = replace(descent, smoothings=forecast.smoothings)

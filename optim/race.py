@@ -148,7 +148,7 @@ class Race(Strategy):
         leaders, prospects = [], []
         for descent, forecast in zip(state.descents, forecasts, strict=True):
             points = self._guide.draw(descent, gaussians)
-            safety, merit = forecast.safety(points), forecast.mean_merit(points)
+            safety, merit = forecast.safety(points), forecast.assured_merit(points)
             best = best_first(merit, safety, self._plan.risk(progress=1))[0]
             leaders.append(self._space.genome(points[best]))
             prospects.append((min(safety[best], _SAFE_ENOUGH), merit[best]))

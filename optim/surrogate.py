@@ -92,9 +92,22 @@ class Surrogate:
     def predict(self, points: Array, values: Array) -> Array:
         """The surface through these values, one for each trial, at other points."""
         weights = cho_solve(self._fit.cholesky, values - values.mean(), check_finite=False)
-        bends = _matern(_distances(points, self._points), self.smoothing.length)
-        surface: Array = (bends + _trend(points, self._points)) @ weights + values.mean()
+        surface: Array = self._covariance(points, self._points) @ weights + values.mean()
         return surface
+
+    @_on_one_thread
+    def errors(self, points: Array, values: Array) -> Array:
+        """The standard errors of what `predict` gives."""
+        cholesky, centred = self._fit.cholesky, values - values.mean()
+        signal_variance = centred @ cho_solve(cholesky, centred, check_finite=False) / len(values)
+        to_trials = self._covariance(self._points, points)
+        explained = (to_trials * cho_solve(cholesky, to_trials, check_finite=False)).sum(axis=0)
+        unexplained = self._covariance(points, points).diagonal() - explained
+        errors: Array = np.sqrt(signal_variance * unexplained.clip(0))
+        return errors
+
+    def _covariance(self, these: Array, those: Array) -> Array:
+        return _matern(_distances(these, those), self.smoothing.length) + _trend(these, those)
 
 
 def _moves(smoothing: Smoothing, part: str) -> list[Smoothing]:

@@ -30,6 +30,20 @@ def test_a_surface_finds_the_truth_and_the_size_of_the_noise(own, by_seed):
     assert surface.scatter == pytest.approx(np.hypot(own, by_seed), rel=0.3)
 
 
+def test_a_surfaces_standard_errors_are_the_size_of_its_misses():
+    ratios = []
+    for seed in range(10):
+        random = np.random.default_rng(seed)
+        points, others = random.uniform(-1, 1, (2, 120, 2))
+        values, smoothing = hill(points) + 0.3 * random.normal(size=120), Smoothing()
+        for _ in range(5):
+            surface = Surrogate(points, np.arange(120), values, smoothing, tune=True)
+            smoothing = surface.smoothing
+        misses = surface.predict(others, values) - hill(others)
+        ratios += list(misses / surface.errors(others, values))
+    assert 0.5 < np.std(ratios) < 1.5
+
+
 def test_normal_scores_are_those_of_the_mean_ranks():
     values = np.random.default_rng(0).integers(0, 9, 50).astype(float)
     expected = stats.norm.ppf((stats.rankdata(values) - 0.5) / 50)

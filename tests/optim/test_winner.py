@@ -106,3 +106,18 @@ def test_a_wary_choice_passes_over_a_finalist_that_only_just_holds(wary, best):
     checks = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
     winner = rank_finalists(members, checks, ["collision"], run, wary=wary)[0]
     assert (winner.genome[0], winner.holds) == (best, True)
+
+
+@pytest.mark.parametrize(("safe_score", "best"), [(0.8, 0.8), (0.1, 0.9)])
+def test_but_it_gives_up_only_a_little_score_for_that(safe_score, best):
+    def run(requests):
+        return [
+            [
+                Outcome(r.genome[0] + 0.1 * (-1) ** n, ("collision",) * (n < r.genome[1]))
+                for n in range(100)
+            ]
+            for r in requests
+        ]
+
+    members = [Member((0.9, 4), 0), Member((safe_score, 0), 0)]
+    assert rank_finalists(members, CHECKS, ["collision"], run, wary=True)[0].genome[0] == best

@@ -1,9 +1,11 @@
 """γ(n): how far n-th nearest neighbours avoid the flock's direction of flight.
 
-The measure is from Ballerini et al., as Makiguchi & Inoue give it in their section 2.2; the sphere
-that removes border bias is from their appendix B.2.
+The measure is from Ballerini et al., as Makiguchi & Inoue give it in their section 2.2. Their
+sphere removes the bias of a border, but not that of a density which falls faster along some axes.
+Our `corrected` border also divides out what the flock's null gives.
 """
 
+import math
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -14,14 +16,19 @@ from numpy.typing import NDArray
 from flockopt.metrics.eigen import diagonalise
 from flockopt.metrics.measure import Measure, Orders, at_once
 from flockopt.metrics.nearby import present
+from flockopt.metrics.null import without_order
+from flockopt.metrics.sphere import centred, keep_sphere, mean_point
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.parameters import Parameter, Values
+from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, new_tree, rank_all, shortest
 
 MOST_ORDER = 1000
 _PARAMETERS = (
-    Parameter("border", "sphere", "How γ treats the flock's edge", choices=("sphere", "none")),
+    Parameter(
+        "border", "sphere", "How γ treats the flock's edge", choices=("sphere", "corrected", "none")
+    ),
     Parameter("order", 1, "gamma is γ for this n-th nearest neighbour", "", 1, MOST_ORDER),
     Parameter("max_order", 12, "Results give γ(n) up to this n", "", 1, MOST_ORDER),
 )
@@ -29,6 +36,8 @@ _PARAMETERS = (
 FEWEST_BIRDS = 6
 # The eigenvalues of M sum to 1. Below this, one of them or a gap between two is rounding noise.
 _TINY = 1e-12
+# The null's own noise adds one part in this many to the variance of a corrected M.
+_NULL_DRAWS = 8
 
 
 class Anisotropy(NamedTuple):
@@ -44,10 +53,22 @@ def anisotropy(flock: Trajectory, orders: int, border: str) -> Anisotropy:
     if found is None or found.values.shape[1] < orders:
         frames, box = len(flock.times), flock.space.box or 0.0
         found = Anisotropy(np.full((frames, orders), np.nan), np.zeros(frames, np.int64))
-        in_sphere, tree = border == "sphere" and not box, new_tree(flock.positions.shape[1], float)
-        _measure(flock.positions, flock.velocities, in_sphere, box, tree, found)
+        in_sphere, tree = border != "none" and not box, new_tree(flock.positions.shape[1], float)
+        is_corrected = in_sphere and border == "corrected"
+        null = _null_projections(flock, orders, tree) if is_corrected else np.empty((0, 0, 3, 3))
+        _measure(flock.positions, flock.velocities, in_sphere, box, tree, null, found)
         flock.memo[anisotropy, border] = found
     return found
+
+
+def _null_projections(flock: Trajectory, orders: int, tree: Tree) -> Reals:
+    """For each frame and order, the sum of M over several draws of the null."""
+    totals = np.zeros((len(flock.times), orders, 3, 3))
+    for draw in range(_NULL_DRAWS):
+        # Every frame gets the same numbers, so that its γ depends on that frame alone.
+        null = without_order(flock, trial_random(draw), alike_in_each_frame=True)
+        _add_projections(null.positions, tree, totals)
+    return totals
 
 
 def _series(flock: Trajectory, values: Values, order: int) -> Reals:
@@ -61,59 +82,70 @@ def _birds_used(flock: Trajectory, values: Values) -> Reals:
 
 @kernel
 def _measure(
-    positions: Reals, velocities: Reals, in_sphere: bool, box: float, tree: Tree, found: Anisotropy
+    positions: Reals,
+    velocities: Reals,
+    in_sphere: bool,
+    box: float,
+    tree: Tree,
+    null: Reals,
+    found: Anisotropy,
 ) -> None:
+    """`null` has each frame's `_null_projections`, or no frames if none are to be divided out."""
     tree, (_, size, dimensions) = borrowed(tree), positions.shape
     points, birds = np.zeros((3, size)), np.empty(size, np.int64)  # In 2D the last row stays 0.
     for frame in range(len(positions)):
         # V is that of all birds, not only those in the sphere.
-        velocity = _mean(points, present(velocities[frame], points, birds))[:dimensions]
-        count = _centred(positions[frame], points, birds)
-        found.birds[frame] = count = _keep_sphere(points, count, dimensions) if in_sphere else count
-        if count >= FEWEST_BIRDS:
-            shape = min(found.values.shape[1], count - 1), count
-            others, squared = np.empty(shape, np.uint32), np.empty(shape)
-            rank_all(tree, points, count, box, others, squared)
-            for order in range(len(others)):
-                matrix = _projection(points, others[order], squared[order], box)
-                found.values[frame, order] = _gamma(matrix[:dimensions, :dimensions], velocity)
-
-
-def inside_sphere(flock: Trajectory) -> Reals:
-    """The birds that γ looks at, about their centre and in no order. The other places hold NaN."""
-    kept = np.full_like(flock.positions, np.nan)
-    _fill_inside(flock.positions, kept)
-    return kept
+        velocity = mean_point(points, present(velocities[frame], points, birds))[:dimensions]
+        count = centred(positions[frame], points, birds)
+        found.birds[frame] = count = keep_sphere(points, count, dimensions) if in_sphere else count
+        others, squared = _ranked(tree, points, count, box, found.values.shape[1])
+        for order in range(len(others)):
+            matrix = _projection(points, others[order], squared[order], box)
+            if len(null):
+                _divide_out(matrix, null[frame, order], dimensions)
+            found.values[frame, order] = _gamma(matrix[:dimensions, :dimensions], velocity)
 
 
 @kernel
-def _fill_inside(positions: Reals, kept: Reals) -> None:
-    _, size, dimensions = positions.shape
+def _add_projections(positions: Reals, tree: Tree, totals: Reals) -> None:
+    tree, (_, size, dimensions) = borrowed(tree), positions.shape
     points, birds = np.zeros((3, size)), np.empty(size, np.int64)
     for frame in range(len(positions)):
-        count = _centred(positions[frame], points, birds)
-        for bird in range(_keep_sphere(points, count, dimensions)):
-            for axis in range(dimensions):
-                kept[frame, bird, axis] = points[axis, bird]
+        count = keep_sphere(points, centred(positions[frame], points, birds), dimensions)
+        others, squared = _ranked(tree, points, count, 0.0, totals.shape[1])
+        for order in range(len(others)):
+            totals[frame, order] += _projection(points, others[order], squared[order], 0.0)
 
 
 @helper
-def _centred(positions: Reals, points: Reals, birds: NDArray[np.int64]) -> int:
-    count = present(positions, points, birds)
-    centre = _mean(points, count)
-    for axis in range(positions.shape[1]):
-        row, middle = points[axis], centre[axis]
-        for bird in range(count):
-            row[bird] -= middle
-    return count
+def _ranked(
+    tree: Tree, points: Reals, count: int, box: float, orders: int
+) -> tuple[NDArray[np.uint32], Reals]:
+    """For each order that so many birds allow: each bird's neighbour, and its squared distance."""
+    shape = min(orders, count - 1) if count >= FEWEST_BIRDS else 0, count
+    others, squared = np.empty(shape, np.uint32), np.empty(shape)
+    if len(others):
+        rank_all(tree, points, count, box, others, squared)
+    return others, squared
 
 
 @helper
-def _mean(points: Reals, count: int) -> Reals:
-    x = y = z = 0.0
-    for bird in range(count):
-        x, y, z = x + points[0, bird], y + points[1, bird], z + points[2, bird]
-    return np.array((x / count, y / count, z / count))
+def _divide_out(matrix: Reals, null: Reals, dimensions: int) -> None:
+    """Replace M by N^-½ M N^-½, which is isotropic on average if M is like the null's N.
+
+    Subtracting N would leave M's noise greatest where N is. A singular N gives NaN.
+    """
+    axes, root = np.zeros((3, 3)), np.zeros((3, 3))
+    diagonalise(null[:dimensions, :dimensions], axes[:dimensions, :dimensions])
+    for axis in range(dimensions):
+        scale = 1 / math.sqrt(null[axis, axis]) if null[axis, axis] > _TINY else np.nan
+        for row, column in np.ndindex(3, 3):
+            root[row, column] += scale * axes[axis, row] * axes[axis, column]
+    half = np.empty((3, 3))
+    for row, column in np.ndindex(3, 3):
+        half[row, column] = _dot(root[row], matrix[column])
+    for row, column in np.ndindex(3, 3):
+        matrix[row, column] = _dot(half[row], root[column])
 
 
 @helper
@@ -122,35 +154,6 @@ def _dot(a: Reals, b: Reals) -> float:
     for axis in range(len(a)):
         total += a[axis] * b[axis]
     return total
-
-
-@helper
-def _keep_sphere(points: Reals, birds: int, dimensions: int) -> int:
-    """Move the birds inside the sphere to the front of centred `points`, and count them.
-
-    The sphere's diameter is the flock's least extent along its principal axes.
-    """
-    xx = xy = xz = yy = yz = zz = 0.0
-    for bird in range(birds):
-        x, y, z = points[0, bird], points[1, bird], points[2, bird]
-        xx, xy, xz = xx + x * x, xy + x * y, xz + x * z
-        yy, yz, zz = yy + y * y, yz + y * z, zz + z * z
-    spread, axes = np.array(((xx, xy, xz), (xy, yy, yz), (xz, yz, zz))), np.zeros((3, 3))
-    diagonalise(spread[:dimensions, :dimensions], axes[:dimensions, :dimensions])
-    radius = np.inf
-    for axis in range(dimensions):
-        a, b, c = axes[axis]
-        low, high = np.inf, -np.inf
-        for bird in range(birds):
-            along = a * points[0, bird] + b * points[1, bird] + c * points[2, bird]
-            low, high = min(low, along), max(high, along)
-        radius = min(radius, (high - low) / 2)
-    count = np.uint64(0)
-    for bird in range(birds):
-        x, y, z = points[0, bird], points[1, bird], points[2, bird]
-        points[0, count], points[1, count], points[2, count] = x, y, z
-        count += np.uint64(x * x + y * y + z * z <= radius * radius)
-    return int(np.int64(count))
 
 
 @helper

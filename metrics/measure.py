@@ -171,3 +171,7 @@ def remembered(
 
 def needs_open_space(space: Space) -> str | None:
     return "a flock in a periodic box has no centre" if space.box else None
+
+
+def needs_scouts(space: Space) -> str | None:
+    return None if space.scouts else "no scouts pull it one way"

@@ -16,7 +16,7 @@ from flockopt.metrics.arrays import (
     speeds,
     velocities,
 )
-from flockopt.metrics.measure import Measure, at_once, needs_open_space, remembered
+from flockopt.metrics.measure import Measure, at_once, needs_open_space, needs_scouts, remembered
 from flockopt.models.jit import kernel
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Trajectory
@@ -166,7 +166,7 @@ MEASURES = (
         help="Mean velocity along the direction in which the scouts pull",
         unit="{length}/{time}",
         take=_following,
-        refusal=lambda space: None if space.scouts else "no scouts pull it one way",
+        refusal=needs_scouts,
         looks_back=at_once,
         low=-math.inf,
     ),

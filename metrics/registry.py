@@ -8,6 +8,7 @@ from flockopt.metrics import (
     correlation,
     flockmates,
     groups,
+    guidance,
     interaction,
     leadership,
     motion,
@@ -17,7 +18,7 @@ from flockopt.metrics import (
 from flockopt.metrics.measure import Measure
 
 _FIRST = (anisotropy, motion, spacing, groups, flockmates)
-_LATER = (correlation, shape, interaction, leadership, confined)
+_LATER = (correlation, shape, interaction, leadership, confined, guidance)
 
 MEASURES: dict[str, Measure] = {
     measure.name: measure for module in (*_FIRST, *_LATER) for measure in module.MEASURES

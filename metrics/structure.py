@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from flockopt.metrics.anisotropy import anisotropy, inside_sphere
-from flockopt.metrics.arrays import divide, offsets, over_birds, velocities
+from flockopt.metrics.anisotropy import anisotropy
+from flockopt.metrics.arrays import divide, over_birds, velocities
 from flockopt.metrics.nearby import neighbours
+from flockopt.metrics.null import without_order
+from flockopt.metrics.sphere import inside_sphere
 from flockopt.models.intrinsics import WIDTH
 from flockopt.models.jit import kernel
 from flockopt.models.lanes import load, minimum, padded, store
+from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Trajectory
 from flockopt.models.tree import Tree, leaves_within, new_tree, plant, squared_distance
 from flockopt.models.vectors import load_vector
@@ -32,6 +35,8 @@ class Pooled(NamedTuple):
 class Structure(NamedTuple):
     #: For n from 1 to `ORDERS`.
     gamma: Pooled
+    #: What shape and density alone give for γ.
+    null_gamma: Pooled
     distance: Pooled
     #: Nearest neighbours in each cell of the map.
     directions: Reals
@@ -40,8 +45,9 @@ class Structure(NamedTuple):
     shell: Pooled
 
 
-def structure(flock: Trajectory, radii: Reals, border: str = "sphere") -> Structure:
-    """`radii` are evenly spaced, and the first is their spacing."""
+def structure(flock: Trajectory, radii: Reals, border: str = "sphere", seed: int = 0) -> Structure:
+    """`radii` are evenly spaced, and the first is their spacing. The seed is the null's."""
+    null = without_order(flock, trial_random(seed))
     gamma = anisotropy(flock, ORDERS, border).values[:, :ORDERS]
     distances = np.full((*flock.positions.shape[:2], ORDERS), np.nan)
     orders = min(ORDERS, flock.positions.shape[1] - 1)
@@ -52,6 +58,7 @@ def structure(flock: Trajectory, radii: Reals, border: str = "sphere") -> Struct
     deep = (4 * ranks < (~np.isnan(depths)).sum(axis=1, keepdims=True)) & ~np.isnan(depths)
     return Structure(
         _pooled(gamma),
+        _pooled(anisotropy(null, ORDERS, border).values[:, :ORDERS]),
         _pooled(distances[deep]),
         _directions(flock, border),
         *densities(flock, depths, radii),
@@ -97,7 +104,7 @@ def _lower_to_planes(rows: Reals, planes: Reals) -> None:
 
 def _directions(flock: Trajectory, border: str) -> Reals:
     """Longitude 0 is straight ahead, and latitude is towards +z."""
-    positions = inside_sphere(flock) if border == "sphere" else flock.positions
+    positions = inside_sphere(flock) if border != "none" else flock.positions
     others, distances = neighbours(replace(flock, positions=positions), 1)
     towards = np.take_along_axis(positions, others, axis=1) - positions
     ahead = over_birds(velocities(flock)).T
@@ -154,20 +161,3 @@ def _count_pairs(
                     if lanes[1, lane] < lanes[0, lane] and place != first + lane:
                         fits = fitting[tree.numbers[0, first + lane]]
                         pairs[fits, min(int(np.sqrt(lanes[1, lane])), fits - 1)] += 1
-
-
-def uniform_like(flock: Trajectory, random: np.random.Generator) -> Trajectory:
-    """The flock with its birds scattered evenly in an ellipsoid of the same spread, or in its box.
-
-    Its γ is what shape and number alone would give.
-    """
-    if flock.space.box:
-        return replace(flock, positions=random.uniform(0, flock.space.box, flock.positions.shape))
-    centred, dimensions = np.nan_to_num(offsets(flock)), flock.space.dimensions
-    counts = (~np.isnan(flock.positions[..., 0])).sum(axis=1)[:, None, None]
-    spread = np.einsum("afn,bfn->fab", centred, centred) / np.maximum(counts - 1, 1)
-    squares, axes = np.linalg.eigh(spread * (dimensions + 2))
-    ball = random.standard_normal((*flock.positions.shape[:2], dimensions + 2))
-    ball = (ball / np.linalg.norm(ball, axis=2, keepdims=True))[..., :dimensions]
-    positions = (ball * np.sqrt(squares.clip(0))[:, None]) @ axes.transpose(0, 2, 1)
-    return replace(flock, positions=positions + 0 * flock.positions)

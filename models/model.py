@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from flockopt.models.parameters import Parameter, ParameterError, Values
 from flockopt.models.trajectory import Reals, Space, Trajectory
+
+Flight: TypeAlias = Trajectory | Iterable[Trajectory]
 
 
 def _observe_longer(values: Values, factor: int) -> Values:
@@ -31,7 +33,7 @@ class Model:
     help: str
     parameters: Sequence[Parameter]
     #: A pure function of checked values and a seed below 2**53. It may yield a flight in pieces.
-    simulate: Callable[[Values, int], Trajectory | Iterable[Trajectory]]
+    simulate: Callable[[Values, int], Flight]
     space: Callable[[Values], Space] = lambda values: Space()
     #: The default target: `genes`, `objective`, `constraints` and `measures` as in a config file,
     #: and the `search` settings that go with that objective.
@@ -47,10 +49,22 @@ class Model:
     lengthen: Callable[[Values, int], Values] = _observe_longer
     #: The frames times the birds of a flight, if that is known before it is flown.
     size: Callable[[Values], int] | None = None
+    #: Like `simulate`, with no new start: it is also given the last frame of an earlier flight.
+    go_on: Callable[[Values, int, Trajectory], Flight] | None = None
+    #: The parameters that `go_on` cannot follow, because only a new start reads them.
+    start_only: Sequence[str] = ()
 
-    def fly(self, values: Values, seed: int) -> Iterator[Trajectory]:
+    def fly(
+        self, values: Values, seed: int, after: Trajectory | None = None
+    ) -> Iterator[Trajectory]:
         """One flight, in pieces that are checked and know their space."""
-        space, flight = self.space(values), self.simulate(values, seed)
+        space = self.space(values)
+        if after is None:
+            flight = self.simulate(values, seed)
+        elif self.go_on:
+            flight = self.go_on(values, seed, after)
+        else:
+            raise ParameterError(f"the {self.name} model cannot go on from an earlier flight")
         for piece in flight if isinstance(flight, Iterable) else [flight]:
             if not isinstance(piece, Trajectory):
                 raise TypeError(f"the model must return a Trajectory, not {type(piece).__name__}")

@@ -31,7 +31,7 @@ def new_streams(random: np.random.RandomState, birds: int) -> Streams:
 def normal(streams: Streams, first: int) -> Lanes:
     """A standard Gaussian number for each bird of the block that starts at `first`."""
     radius = sqrt(-2.0 * _log(_uniform(streams, first)))
-    return radius * _sin((_uniform(streams, first) - 0.5) * math.pi)
+    return radius * sin((_uniform(streams, first) - 0.5) * math.pi)
 
 
 @helper
@@ -39,8 +39,8 @@ def normal_pair(streams: Streams, first: int) -> tuple[Lanes, Lanes]:
     """Two independent ones, for little more than the cost of one: a point on a random circle."""
     radius = sqrt(-2.0 * _log(_uniform(streams, first)))
     half_angle = _uniform(streams, first) * math.pi
-    sine = _sin(minimum(half_angle, math.pi - half_angle))
-    cosine = _sin(math.pi / 2 - half_angle)
+    sine = sin(minimum(half_angle, math.pi - half_angle))
+    cosine = sin(math.pi / 2 - half_angle)
     return radius * (cosine * cosine - sine * sine), radius * (2.0 * sine * cosine)
 
 
@@ -75,7 +75,7 @@ def _log(x: Lanes) -> Lanes:
 
 
 @helper
-def _sin(x: Lanes) -> Lanes:
+def sin(x: Lanes) -> Lanes:
     """Taylor's series, good to float32 for |x| ≤ π/2."""
     s = x * x
     tail = 1 / 5040 - s * (1 / 362880 - s * (1 / 39916800))

@@ -47,6 +47,8 @@ class Trajectory:
     velocities: Reals
     closest: Reals | None = None
     space: Space = field(default_factory=Space)
+    #: What a model's `go_on` needs besides the last frame. No measure looks at it.
+    hidden: Any = field(default=None, kw_only=True, repr=False, compare=False)
     #: Intermediate results that several measures share.
     memo: dict[Any, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
@@ -54,6 +56,10 @@ class Trajectory:
         closest = None if self.closest is None else self.closest[part]
         arrays = self.times[part], self.positions[part], self.velocities[part]
         return Trajectory(*arrays, closest, self.space)
+
+    def end(self) -> "Trajectory":
+        """The last frame, from which a model can go on."""
+        return replace(self.frames(slice(-1, None)), hidden=self.hidden)
 
     def copy(self) -> "Trajectory":
         """With arrays of its own, in the layout that the kernels take."""
@@ -64,7 +70,7 @@ class Trajectory:
 
 
 def _arrays_of(flock: Trajectory) -> list[str]:
-    names = [each.name for each in fields(flock) if each.name not in ("space", "memo")]
+    names = [each.name for each in fields(flock) if each.name not in ("space", "hidden", "memo")]
     return [name for name in names if getattr(flock, name) is not None]
 
 
@@ -76,4 +82,4 @@ def joined(pieces: Iterable[Trajectory]) -> Trajectory:
     arrays: dict[str, Any] = {
         name: np.concatenate([getattr(piece, name) for piece in (first, *rest)]) for name in names
     }
-    return replace(first, **arrays)
+    return replace(rest[-1], **arrays)

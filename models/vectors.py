@@ -65,6 +65,20 @@ def times(factor: Lanes, a: Vector) -> Vector:
 
 
 @helper
+def dot(a: Vector, b: Vector) -> Lanes:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+@helper
+def choose(condition: Lanes, yes: Vector, no: Vector) -> Vector:
+    return (
+        where(condition, yes[0], no[0]),
+        where(condition, yes[1], no[1]),
+        where(condition, yes[2], no[2]),
+    )
+
+
+@helper
 def squared_length(a: Vector) -> Lanes:
     return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from flockopt.models.parameters import ParameterError, Values
+from flockopt.models.parameters import Parameter, ParameterError, Values
 
 MOST_STEPS = 100_000_000
 MOST_POSITIONS = 100_000_000
@@ -17,6 +17,17 @@ class Clock(NamedTuple):
     @property
     def steps(self) -> int:
         return self.settle + self.per_frame * self.frames
+
+
+def clock_parameters(
+    rate: int, settle: float, observe: float, frame_interval: float
+) -> tuple[Parameter, ...]:
+    return (
+        Parameter("steps_per_second", rate, "Rate of the simulation", "1/s", 1, 100_000),
+        Parameter("settle", settle, "Time before the flock is observed", "s", 0, 1e6),
+        Parameter("observe", observe, "Time for which it is observed", "s", 1e-5, 1e6),
+        Parameter("frame_interval", frame_interval, "Time between two frames", "s", 1e-5, 1e6),
+    )
 
 
 def read_clock(values: Values) -> Clock:

@@ -1,10 +1,9 @@
-"""The flock's state, and the parts of a step that both models share.
+"""The flock's state, and the parts of a step that both BOIDS models and Couzin's share.
 
 Positions are kept relative to the centre of mass, whose own path is summed in float64, so that
 precision does not fall as the flock travels.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -23,7 +22,7 @@ from flockopt.models.boids.rows import (
     WEIGHTS,
 )
 from flockopt.models.boids.skin import Lists
-from flockopt.models.boids.start import draw_start
+from flockopt.models.boids.start import Start
 from flockopt.models.candidates import Candidates
 from flockopt.models.jit import helper
 from flockopt.models.lanes import (
@@ -71,7 +70,7 @@ class Flock(NamedTuple):
 
 def fly(
     values: Values,
-    random: np.random.RandomState,
+    start: Start,
     weights: Sequence[str],
     nearest: int,
     advance: Callable[..., int],
@@ -83,9 +82,9 @@ def fly(
     the first may be steered already. It returns `stop`, or a step that it steered and then left
     because the lists `are_due`.
     """
-    rows, centre = _start(values, random, weights)
+    rows, centre = _first_rows(values, start, weights)
     birds, clock, is_steered = values["birds"], read_clock(values), False
-    lists = Lists(rows, birds, nearest, 1 / math.cbrt(values["density"]))
+    lists = Lists(rows, birds, nearest, start.spacing)
     step, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
     for first in range(0, clock.frames, most):
         frames = np.arange(first, min(first + most, clock.frames), dtype=np.float64)
@@ -101,25 +100,25 @@ def fly(
         yield Trajectory(steps * clock.step_time, positions, velocities, np.sqrt(closest))
 
 
-def _start(
-    values: Values, random: np.random.RandomState, weights: Sequence[str]
+def _first_rows(
+    values: Values, start: Start, weights: Sequence[str]
 ) -> tuple[Rows, NDArray[np.float64]]:
-    positions, heading, speeds = draw_start(values, random)
+    positions, headings, speeds, _ = start
     birds = len(speeds)
     centre = np.cumsum(positions, axis=0)[-1] / birds  # Unlike `mean`, its order is fixed.
     # Other numbers would round otherwise, so birds that are all alike keep theirs.
     if any(len(set(each)) > 1 for each in values.get("bird_weights", {}).values()):
-        order = by_place(positions - centre, heading)
+        order = by_place(positions - centre, headings[0])
         positions, speeds = positions[order], speeds[order]
     rows = np.zeros((WEIGHTS + len(weights), padded(birds)), np.float32)
     rows[POSITION : POSITION + 3, :birds] = (positions - centre).T
-    rows[VELOCITY : VELOCITY + 3, :birds] = heading[:, None] * speeds
+    rows[VELOCITY : VELOCITY + 3, :birds] = headings.T * speeds
     rows[SPEED, :birds] = speeds
     raw = np.empty((len(weights), birds))
     for row, name in zip(raw, weights, strict=True):
         row[:] = values.get("bird_weights", {}).get(name, values[name])
     # Only ratios matter, and with each bird's largest at 1 no scale can overflow a float32.
-    largest = raw.max(axis=0)
+    largest = raw.max(axis=0, initial=0)
     rows[WEIGHTS:, :birds] = raw / np.where(largest > 0, largest, 1)
     return rows, centre
 

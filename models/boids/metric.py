@@ -8,6 +8,7 @@ import numpy as np
 from flockopt.models.boids.clock import lengthen, size
 from flockopt.models.boids.flight import Flock, fly, move, observe, turn
 from flockopt.models.boids.parameters import (
+    START_ONLY,
     check_shared,
     default_target,
     shared_parameters,
@@ -17,6 +18,7 @@ from flockopt.models.boids.parameters import (
 from flockopt.models.boids.places import places
 from flockopt.models.boids.rows import NEAREST, POSITION, SIGHT, SPEED, VELOCITY, WEIGHTS
 from flockopt.models.boids.skin import are_due
+from flockopt.models.boids.start import start_of
 from flockopt.models.candidates import listed
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, keep_rolled, load, maximum, repeat, store, where
@@ -100,14 +102,15 @@ def _advance(
     return stop
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
     rules = _Rules(
         np.float32(values["inertia"]),
         np.float32(values["visual_range"] * values["visual_range"]),
         np.float32(values["separation_range"] * values["separation_range"]),
     )
     squares = np.empty((values["birds"], WIDTH), np.float32)
-    return fly(values, trial_random(seed), _WEIGHTS, 1, _advance, rules, squares)
+    start = start_of(values, trial_random(seed), last)
+    return fly(values, start, _WEIGHTS, 1, _advance, rules, squares)
 
 
 METRIC = Model(
@@ -125,6 +128,8 @@ METRIC = Model(
     places=places,
     check=check_shared,
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=START_ONLY,
     lengthen=lengthen,
     size=size,
     space=space,

@@ -2,10 +2,12 @@
 
 from typing import Any
 
-from flockopt.models.boids.clock import read_clock
+from flockopt.models.boids.clock import clock_parameters, read_clock
 from flockopt.models.boids.start import check_start, start_radius
 from flockopt.models.parameters import Parameter, Values
 from flockopt.models.trajectory import Space
+
+START_ONLY = ("birds", "density", "speed", "wing_span")
 
 
 def weight(name: str, default: float, towards: str) -> Parameter:
@@ -18,11 +20,14 @@ def shared_parameters(density: float, speed: float) -> tuple[Parameter, ...]:
         Parameter("density", density, "Birds per volume at the start", "1/m³", 1e-6, 1e3),
         Parameter("speed", speed, "Mean speed at the start", "m/s", 1, 1e3),
         Parameter("wing_span", 0.4, "Least distance between birds at the start", "m", 0, 1e3),
+        Parameter(
+            "start_heading",
+            "common",
+            "One for the whole flock, or a random one for each bird",
+            choices=("common", "random"),
+        ),
         Parameter("inertia", 2.0, "Weight of a bird's own heading against its urges", "", 0, 1e6),
-        Parameter("steps_per_second", 200, "Rate of the simulation", "1/s", 1, 100_000),
-        Parameter("settle", 2.0, "Time before the flock is observed", "s", 0, 1e6),
-        Parameter("observe", 8.0, "Time for which it is observed", "s", 1e-5, 1e6),
-        Parameter("frame_interval", 0.1, "Time between two frames", "s", 1e-5, 1e6),
+        *clock_parameters(rate=200, settle=2.0, observe=8.0, frame_interval=0.1),
         Parameter("body_length", 0.2, "Two birds closer than this collide", "m", 0, 1e3),
         Parameter(
             "break_up_radii",

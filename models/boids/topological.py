@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from flockopt.models.boids.clock import lengthen, size
 from flockopt.models.boids.flight import Flock, fly, mean_or, move, observe, turn
 from flockopt.models.boids.parameters import (
+    START_ONLY,
     check_shared,
     default_target,
     shared_parameters,
@@ -19,6 +21,7 @@ from flockopt.models.boids.parameters import (
 from flockopt.models.boids.places import places
 from flockopt.models.boids.rows import NEAREST, POSITION, SIGHT, SPEED, WEIGHTS
 from flockopt.models.boids.skin import are_due
+from flockopt.models.boids.start import start_of
 from flockopt.models.candidates import listed
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.lanes import WIDTH, add_if, count_from, gather, load, repeat, store
@@ -136,7 +139,7 @@ def _advance(
     return stop
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
     neighbours = values["neighbours"]
     rules = _Rules(
         np.float32(values["inertia"]),
@@ -145,6 +148,8 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
         _DRAWS.index(values["range_draw"]),
         np.array([math.cbrt(n * n) for n in range(1, neighbours + 1)], np.float32),
     )
+    if last is not None and rules.range_draw == _EACH_TRIAL:
+        seed = last.hidden  # The seed of the flock's start, so that each bird keeps its r0.
     random = trial_random(seed)
     streams = new_streams(random, values["birds"])
     draws = neighbours if rules.range_draw == _EACH_NEIGHBOUR else 1
@@ -152,7 +157,9 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
     _draw_first_ranges(ranges, streams, rules)
     records = np.empty((streams.shape[1], RECORD), np.float32)
     room = _Room(ranges, streams, records, *new_ranking(values["birds"], neighbours))
-    return fly(values, random, _WEIGHTS, neighbours, _advance, rules, room)
+    start = start_of(values, random, last)
+    for piece in fly(values, start, _WEIGHTS, neighbours, _advance, rules, room):
+        yield replace(piece, hidden=seed)
 
 
 def _check(values: Values) -> None:
@@ -182,6 +189,8 @@ TOPOLOGICAL = Model(
     places=places,
     check=_check,
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=START_ONLY,
     lengthen=lengthen,
     size=size,
     space=space,

@@ -14,8 +14,17 @@ from flockopt.models.cells import Cells, new_cells, sort_into
 from flockopt.models.jit import helper
 from flockopt.models.lanes import WIDTH, Lanes, load, to_real
 from flockopt.models.parameters import Parameter, ParameterError, Values
-from flockopt.models.plane.flight import VX, X, Y, check_steps, directions, shared_parameters
-from flockopt.models.trajectory import Reals, Space
+from flockopt.models.plane.flight import (
+    VX,
+    VY,
+    X,
+    Y,
+    check_steps,
+    directions,
+    shared_parameters,
+    state_after,
+)
+from flockopt.models.trajectory import Reals, Space, Trajectory
 
 BOX_PARAMETERS = (
     Parameter("box", 10.0, "Side of the periodic box", "", 1e-3, 1e6),
@@ -48,10 +57,18 @@ def check_box(values: Values) -> None:
         raise ParameterError("box is over the limit of 100,000 times radius. Lower it")
 
 
-def box_start(values: Values, reach: float, random: np.random.RandomState) -> tuple[Reals, Box]:
+def box_start(
+    values: Values, reach: float, random: np.random.RandomState, last: Trajectory | None
+) -> tuple[Reals, Box]:
+    """A flock that goes on from its `last` frame is stretched to the new box and speed."""
     birds, side, speed = values["birds"], values["box"], values["speed"]
-    places = side * random.random_sample((2, birds))
-    state = np.vstack([places, speed * directions(random.random_sample(birds))])
+    if last is None:
+        places = side * random.random_sample((2, birds))
+        state = np.vstack([places, speed * directions(random.random_sample(birds))])
+    else:
+        state = state_after(last)
+        state[X : Y + 1] *= side / (last.space.box or side)
+        state[VX : VY + 1] *= speed / np.sqrt(state[VX] ** 2 + state[VY] ** 2)
     rows, cells = np.zeros((4, birds + WIDTH), np.uint32), new_cells(birds, side, reach)
     return state, Box(side, values["radius"], speed, cells, rows, np.empty(birds, np.int64))
 

@@ -25,6 +25,7 @@ from flockopt.models.plane.flight import (
     move,
     record,
     shared_parameters,
+    state_after,
     uniform,
 )
 from flockopt.models.seeds import trial_random
@@ -112,7 +113,15 @@ def _advance(steps: Steps, rules: _Rules) -> None:
         record(steps, step)
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
+def _start(values: Values, random: np.random.RandomState) -> Reals:
+    birds, radius = values["birds"], values["radius"]
+    side = radius if values["start"] == "spread" else 1.0
+    middle = radius if values["frustration"] == "none" else 0.0
+    places = (random.random_sample((2, birds)) - 0.5) * side + middle
+    return np.vstack([places, values["speed"] * directions(random.random_sample(birds))])
+
+
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
     frustration = _FRUSTRATIONS.index(values["frustration"])
     soft = values["wall"] == "soft"
     rules = _Rules(
@@ -125,9 +134,7 @@ def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
         0.01 * values["noise"],
     )
     random, birds = trial_random(seed), values["birds"]
-    side = rules.radius if values["start"] == "spread" else 1.0
-    places = (random.random_sample((2, birds)) - 0.5) * side + rules.radius * (frustration == _NONE)
-    state = np.vstack([places, rules.speed * directions(random.random_sample(birds))])
+    state = _start(values, random) if last is None else state_after(last)
 
     def with_gaussians(steps: int) -> Reals:
         from scipy.special import ndtri
@@ -174,6 +181,8 @@ CONSENSUS = Model(
         *shared_parameters(birds=300, settle=1000, observe=500),
     ),
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=("birds",),
     size=flight_size,
     space=_space,
     check=_check,

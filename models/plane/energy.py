@@ -112,11 +112,11 @@ def _advance(steps: Steps, box: Box, rules: _Rules) -> None:
         record(steps, step)
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
     numbers = {name: values[name] for name in _Rules._fields[:-1]}
     rules = _Rules(**numbers, metropolis=values["acceptance"] == "metropolis")
     random, reach = trial_random(seed), max(values["radius"], rules.sigma + 2 * values["speed"])
-    state, box = box_start(values, reach, random)
+    state, box = box_start(values, reach, random, last)
     draw = uniform(random, values["birds"] if values["schedule"] == "all" else 1, 3)
     return fly(values, state, draw, lambda steps: _advance(steps, box, rules))
 
@@ -145,6 +145,8 @@ ENERGY = Model(
         *BOX_PARAMETERS,
     ),
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=("birds",),
     size=flight_size,
     space=box_space,
     check=_check,

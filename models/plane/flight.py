@@ -73,7 +73,12 @@ def fly(
             advance(Steps(state, draw(count), positions, velocities))
             if first >= settle:
                 times = np.arange(first + 1, first + count + 1, dtype=np.float64) * step_time
-                yield Trajectory(times, positions, velocities)
+                yield Trajectory(times, positions, velocities, hidden=state.copy())
+
+
+def state_after(last: Trajectory) -> Reals:
+    """The state in which a flight ended."""
+    return np.array(last.hidden)
 
 
 def uniform(random: np.random.RandomState, birds: int, each: int) -> Callable[[int], Reals]:

@@ -39,6 +39,7 @@ from flockopt.models.plane.flight import (
     fly,
     record,
     shared_parameters,
+    state_after,
     uniform,
 )
 from flockopt.models.seeds import trial_random
@@ -151,18 +152,23 @@ def _advance(steps: Steps, rows: Rows, candidates: Candidates, rules: _Rules) ->
         record(steps, step)
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
-    change, speed = read_curves(values["curves"])
-    numbers = {name: values[name] for name in _Rules._fields[:-2]}
-    rules = _Rules(**numbers, change=change, speed=speed)
-    random, birds = trial_random(seed), values["birds"]
+def _start(values: Values, random: np.random.RandomState) -> Reals:
+    birds = values["birds"]
     areas, bearings, turns = random.random_sample((3, birds))
     if values["start"] != "random":
         turns[:] = turns[0]
     if values["start"] == "divided":
         turns[birds // 2 :] += 0.25
     places = values["start_radius"] * np.sqrt(areas) * directions(bearings)
-    state = np.vstack([places, values["start_speed"] * directions(turns)])
+    return np.vstack([places, values["start_speed"] * directions(turns)])
+
+
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
+    change, speed = read_curves(values["curves"])
+    numbers = {name: values[name] for name in _Rules._fields[:-2]}
+    rules = _Rules(**numbers, change=change, speed=speed)
+    random, birds = trial_random(seed), values["birds"]
+    state = _start(values, random) if last is None else state_after(last)
     rows = np.zeros((_REACH + 1, padded(birds)), np.float32)
     is_large = pays_to_list(birds, rules.neighbours)
     candidates, tree = everyone(birds, is_large), new_tree(birds, np.float32)
@@ -202,6 +208,8 @@ PIGEON = Model(
         *shared_parameters(birds=100, settle=0, observe=1000),
     ),
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=("birds", "start_radius", "start_speed"),
     size=flight_size,
     space=lambda v: Space(
         2, None, "m", "s", _STEP_TIME, attraction_range(v["curves"]), v["start_radius"]

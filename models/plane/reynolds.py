@@ -23,13 +23,15 @@ from flockopt.models.plane.flight import (
     fly,
     record,
     shared_parameters,
+    state_after,
     uniform,
 )
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Space, Trajectory
 
-# Two more rows of the state: a scout's side (1 right, -1 left, 0 no scout) and its bias.
-_SIDE, _BIAS = 4, 5
+# More rows of the state: a scout's side (1 right, -1 left, 0 no scout) and its bias; and the steps
+# that a perching bird has yet to rest, and the velocity with which it will take off.
+_SIDE, _BIAS, _REST, _TAKE_OFF_X, _TAKE_OFF_Y = range(4, 9)
 
 
 class _Rules(NamedTuple):
@@ -46,12 +48,17 @@ class _Rules(NamedTuple):
     margin: float
     max_bias: float
     bias_increment: float
+    perch_time: int
+    perch_height: float
     dynamic: bool
 
 
 @helper
 def _flocking(state: Reals, cells: Cells, bird: int, rules: _Rules) -> tuple[float, float]:
-    """The velocity after cohesion, alignment and separation. A bird too close is no mate."""
+    """The velocity after cohesion, alignment and separation.
+
+    A bird that is too close is no mate, and nor is one that perches.
+    """
     offset_x = offset_y = sum_x = sum_y = close_x = close_y = mates = 0.0
     for span in range(near(cells, cells.cell_of[bird])):
         for place in range(cells.spans[span, 0], cells.spans[span, 1]):
@@ -60,7 +67,7 @@ def _flocking(state: Reals, cells: Cells, bird: int, rules: _Rules) -> tuple[flo
             squared = dx * dx + dy * dy
             is_close = squared < rules.protected_range * rules.protected_range
             is_mate = (squared < rules.visual_range * rules.visual_range) & (not is_close)
-            is_mate &= other != bird
+            is_mate &= (other != bird) & (state[_REST, other] == 0)
             is_close &= max(abs(dx), abs(dy)) < rules.visual_range
             close_x, close_y = close_x + is_close * dx, close_y + is_close * dy
             offset_x, offset_y = offset_x + is_mate * dx, offset_y + is_mate * dy
@@ -91,12 +98,33 @@ def _biased(state: Reals, bird: int, x: float, rules: _Rules) -> float:
     return float((1 - bias) * x + bias * side)
 
 
+@helper
+def _rests(state: Reals, bird: int, rules: _Rules) -> bool:
+    """Let a bird land, rest or take off. Return whether it stays where it is in this step."""
+    if state[_REST, bird]:
+        state[_REST, bird] -= 1
+        if not state[_REST, bird]:
+            state[VX, bird], state[VY, bird] = state[_TAKE_OFF_X, bird], state[_TAKE_OFF_Y, bird]
+    elif rules.perch_time and state[Y, bird] < rules.perch_height <= _height_before(state, bird):
+        state[_REST, bird] = rules.perch_time
+        state[_TAKE_OFF_X, bird], state[_TAKE_OFF_Y, bird] = state[VX, bird], -state[VY, bird]
+        state[VX, bird] = state[VY, bird] = 0.0
+    return bool(state[_REST, bird] > 0)
+
+
+@helper
+def _height_before(state: Reals, bird: int) -> float:
+    return float(state[Y, bird] - state[VY, bird])
+
+
 @kernel
 def _advance(steps: Steps, cells: Cells, rules: _Rules) -> None:
     state = steps.state
     for step in range(len(steps.draws)):
         sort_into(cells, state[X], state[Y])
         for bird in range(state.shape[1]):  # In place: each sees those before it already moved.
+            if _rests(state, bird, rules):
+                continue
             x, y = _flocking(state, cells, bird, rules)
             x += _inwards(state[X, bird], rules.width, rules)
             y += _inwards(state[Y, bird], rules.height, rules)
@@ -108,20 +136,33 @@ def _advance(steps: Steps, cells: Cells, rules: _Rules) -> None:
         record(steps, step)
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
-    numbers = {name: values[name] for name in _Rules._fields[:-1]}
-    rules = _Rules(**numbers, dynamic=values["bias"] == "dynamic")
-    random, birds = trial_random(seed), values["birds"]
+def _start(birds: int, random: np.random.RandomState, rules: _Rules) -> Reals:
     x, y, turns, speeds = random.random_sample((4, birds))
-    state = np.zeros((6, birds))
+    state = np.zeros((_TAKE_OFF_Y + 1, birds))
     state[X] = rules.margin + x * (rules.width - 2 * rules.margin)
     state[Y] = rules.margin + y * (rules.height - 2 * rules.margin)
     state[VX : VY + 1] = directions(turns) * (
         rules.min_speed + speeds * (rules.max_speed - rules.min_speed)
     )
+    return state
+
+
+def _appoint_scouts(state: Reals, values: Values) -> None:
+    """One that is already a scout on its side keeps a dynamic bias as it has grown."""
     right, scouts = values["scouts_right"], values["scouts_right"] + values["scouts_left"]
-    state[_SIDE, :right], state[_BIAS, :right] = 1, values["bias_right"]
-    state[_SIDE, right:scouts], state[_BIAS, right:scouts] = -1, values["bias_left"]
+    sides, biases = np.zeros((2, state.shape[1]))
+    sides[:right], biases[:right] = 1, values["bias_right"]
+    sides[right:scouts], biases[right:scouts] = -1, values["bias_left"]
+    keeps_bias = (sides == state[_SIDE]) & (values["bias"] == "dynamic")
+    state[_SIDE], state[_BIAS] = sides, np.where(keeps_bias, state[_BIAS], biases)
+
+
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
+    numbers = {name: values[name] for name in _Rules._fields[:-1]}
+    rules = _Rules(**numbers, dynamic=values["bias"] == "dynamic")
+    random, birds = trial_random(seed), values["birds"]
+    state = _start(birds, random, rules) if last is None else state_after(last)
+    _appoint_scouts(state, values)
     # A bird may have moved one step since it was put in its cell.
     cells = new_cells(birds, max(rules.width, rules.height), rules.visual_range + rules.max_speed)
     return fly(values, state, uniform(random, birds, 0), lambda s: _advance(s, cells, rules))
@@ -171,10 +212,14 @@ REYNOLDS = Model(
         ),
         Parameter("max_bias", 0.01, "Greatest dynamic bias", "", 0, 1),
         Parameter("bias_increment", 0.00004, "Change of a dynamic bias in a step", "", 0, 1),
+        Parameter("perch_time", 0, "Rest of a bird that lands; 0 for no perching", "step", 0, 1e8),
+        Parameter("perch_height", 80.0, "A bird lands when it sinks below this y", "px", 0, 1e6),
         Parameter("body_length", 0.5, "Two birds closer than this collide", "px", 0, 1e3),
         *shared_parameters(birds=50, settle=300, observe=300),
     ),
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=("birds",),
     size=flight_size,
     space=_space,
     check=_check,

@@ -63,9 +63,9 @@ def _advance(steps: Steps, box: Box, noise: float) -> None:
         record(steps, step)
 
 
-def _simulate(values: Values, seed: int) -> Iterator[Trajectory]:
+def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iterator[Trajectory]:
     random = trial_random(seed)
-    state, box = box_start(values, values["radius"], random)
+    state, box = box_start(values, values["radius"], random, last)
     draw = uniform(random, values["birds"], 1)
     return fly(values, state, draw, lambda steps: _advance(steps, box, values["noise"]))
 
@@ -78,6 +78,8 @@ VICSEK = Model(
         *BOX_PARAMETERS,
     ),
     simulate=_simulate,
+    go_on=_simulate,
+    start_only=("birds",),
     size=flight_size,
     space=box_space,
     check=check_box,

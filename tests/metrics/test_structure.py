@@ -5,8 +5,9 @@ from scipy.spatial import ConvexHull
 from scipy.spatial.distance import cdist
 
 from flockopt.metrics.intervals import pool, uncertainty
+from flockopt.metrics.null import uniform_like
 from flockopt.metrics.registry import MEASURES
-from flockopt.metrics.structure import structure, uniform_like
+from flockopt.metrics.structure import structure
 
 from support.flocks import flock_of, measured
 

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.spatial.distance import pdist
 
 from flockopt.models.boids import flight
-from flockopt.models.boids.start import draw_start
+from flockopt.models.boids.start import start_of
 from flockopt.models.parameters import ParameterError
 from flockopt.models.registry import MODELS
 from flockopt.models.trajectory import joined
@@ -132,15 +132,27 @@ def test_a_far_flight_keeps_its_precision():
     np.testing.assert_allclose(pdist(far.positions[-1]), pdist(far.positions[0]), atol=0.02)
 
 
+def test_random_headings_change_nothing_else_of_the_start():
+    common, own = (
+        start_of(values_of("metric", birds=2000, start_heading=how), np.random.RandomState(0), None)
+        for how in ("common", "random")
+    )
+    assert np.array_equal(common.positions, own.positions)
+    assert np.array_equal(common.speeds, own.speeds)
+    for axis in range(3):
+        assert stats.kstest(own.headings[:, axis], "uniform", (-1, 2)).pvalue > 0.01
+
+
 def test_the_start_is_the_papers():
     values = values_of("metric")
-    starts = [draw_start(values, np.random.RandomState(seed)) for seed in range(300)]
-    positions, headings, speeds = map(np.array, zip(*starts, strict=True))
+    starts = [start_of(values, np.random.RandomState(seed), None) for seed in range(300)]
+    positions, headings, speeds, _ = map(np.array, zip(*starts, strict=True))
+    assert (headings == headings[:, :1]).all()
     assert min(pdist(flock).min() for flock in positions) >= 0.4
     volumes = 4 / 3 * math.pi * np.linalg.norm(positions, axis=2).ravel() ** 3
     assert stats.kstest(volumes, "uniform", (0, 100 / 0.13)).pvalue > 0.01
     for axis in range(3):  # Archimedes: each coordinate of a uniform direction is uniform.
-        assert stats.kstest(headings[:, axis], "uniform", (-1, 2)).pvalue > 0.01
+        assert stats.kstest(headings[:, 0, axis], "uniform", (-1, 2)).pvalue > 0.01
     assert stats.kstest(speeds.ravel(), "norm", (10.1, math.sqrt(9.1 / 3))).pvalue > 0.01
 
 

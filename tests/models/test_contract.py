@@ -21,6 +21,7 @@ from flockopt.runs.config.reading import Given
 from flockopt.runs.targets.target import range_of
 
 from support.commands import TESTS
+from support.flocks import values_of
 
 PREDATOR = str(TESTS.parent / "examples" / "predator.toml")
 SHORT = {
@@ -32,6 +33,8 @@ SHORT = {
     "pigeon": {"birds": 30, "observe": 30, "neighbours": 20},
     "consensus": {"birds": 30, "settle": 10, "observe": 120},
     "drones": {"birds": 30, "settle": 1.0, "observe": 6.0, "arena": 140},
+    "couzin": {"birds": 30, "settle": 1.0, "observe": 6.0},
+    "couzin_leaders": {"birds": 30, "settle": 1.0, "observe": 6.0, "informed": 3},
     "predator": {"birds": 10, "observe": 12},
 }
 
@@ -73,6 +76,35 @@ def test_a_longer_trial_begins_as_the_usual_one(target):
     assert (np.diff(long.times) > 0).all()
 
 
+WITHOUT_NOISE = {
+    "metric": {},
+    "topological": {"range_draw": "trial"},
+    "vicsek": {"noise": 0.0},
+    "energy": {"alpha": 0.0},
+    "reynolds": {"scouts_left": 5, "bias": "dynamic", "perch_time": 20, "perch_height": 300.0},
+    "pigeon": {"noise": 0.0},
+    "consensus": {"wall": "rigid"},
+    "couzin": {"noise": 0.0},
+    "couzin_leaders": {"noise": 0.0},
+}
+
+
+@pytest.mark.parametrize("name", [name for name, model in MODELS.items() if model.go_on])
+def test_a_flight_that_goes_on_is_the_rest_of_a_longer_one(name):
+    values = values_of(name, **SHORT[name] | WITHOUT_NOISE[name])
+    model, rest = MODELS[name], values | {"settle": 0}
+    first = joined(model.fly(values, 1))
+    second = joined(model.fly(rest, 2, after=first.end()))
+    third = joined(model.fly(rest, 3, after=second.end()))
+    whole = joined(model.fly(values | {"observe": 3 * values["observe"]}, 1))
+    # A flight in single precision rounds its start anew, and chaos then magnifies that.
+    for leg, flown in enumerate((second, third), 1):
+        at = leg * len(first.times)
+        step = np.abs(whole.positions[at] - whole.positions[at - 1]).mean()
+        error = np.abs(flown.positions[0] - whole.positions[at])
+        assert np.median(error) < step / 100
+
+
 def test_a_declared_size_is_the_flights(target):
     size, flown = target.model.size, fly(target, 0).positions[..., 0].size
     assert size(target.values(middle(target))) == flown if size else target.model_name == "predator"
@@ -110,7 +142,8 @@ def test_every_corner_of_the_default_bounds_gives_an_outcome(target):
 @pytest.mark.parametrize(
     ("name", "changes"),
     [
-        *((name, {}) for name in SHORT),
+        *((name, {}) for name in SHORT if name != "couzin_leaders"),
+        ("couzin_leaders", {"informed": 0}),
         ("pigeon", {"start": "aligned"}),
         ("pigeon", {"start": "divided"}),
         ("consensus", {"frustration": "free", "noise": 30.0}),

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flockopt.models import candidates
-from flockopt.models.boids import flight, skin
+from flockopt.models.boids import metric, skin, topological
+from flockopt.models.boids.start import Start
 from flockopt.models.candidates import everyone, relist
 from flockopt.models.intrinsics import WIDTH
 from flockopt.models.lanes import count_from, padded
@@ -72,6 +73,12 @@ def test_a_list_is_all_within_a_blocks_reach_in_number_order(seed, birds, shape)
             assert lists.numbers[0, listed].tolist() == sorted(wanted)
 
 
+def start_at(monkeypatch, positions, heading, speeds):
+    start = Start(positions, np.tile(heading, (len(positions), 1)), speeds, spacing=1.5)
+    for model in (metric, topological):
+        monkeypatch.setattr(model, "start_of", lambda *_: start)
+
+
 def assert_lists_change_nothing(monkeypatch, model, **changes):
     flights = []
     for choice in (False, True):
@@ -87,8 +94,7 @@ def assert_lists_change_nothing(monkeypatch, model, **changes):
 @pytest.mark.parametrize("model", ["metric", "topological"])
 def test_a_flight_with_lists_is_that_of_brute_force_to_the_last_bit(model, shape, monkeypatch):
     random = np.random.default_rng(0)
-    start = shaped(shape, 601, random), np.array([0.0, 0.6, 0.8]), random.uniform(5, 15, 601)
-    monkeypatch.setattr(flight, "draw_start", lambda *_: start)
+    start_at(monkeypatch, shaped(shape, 601, random), [0.0, 0.6, 0.8], random.uniform(5, 15, 601))
     if shape == "clump":  # So that some lists do not fit.
         monkeypatch.setattr(candidates, "_ROOM", 10)
     draw = {"range_draw": "neighbour"} if model == "topological" else {}
@@ -101,8 +107,7 @@ def test_so_is_that_of_birds_that_pass_each_other_fast(model, steps, monkeypatch
     """Half of them stand still, and all keep their heading."""
     random = np.random.default_rng(1)
     speeds = np.where(np.arange(601) % 2, 60.0, 0.01)
-    start = shaped("cloud", 601, random) * [1, 1, 4], np.array([0.0, 0.0, 1.0]), speeds
-    monkeypatch.setattr(flight, "draw_start", lambda *_: start)
+    start_at(monkeypatch, shaped("cloud", 601, random) * [1, 1, 4], [0.0, 0.0, 1.0], speeds)
     short = {"visual_range": 0.5} if model == "metric" else {"range_mean": 0, "range_spread": 0}
     assert_lists_change_nothing(
         monkeypatch, model, observe=0.5, inertia=100, steps_per_second=steps, **short
@@ -112,3 +117,11 @@ def test_so_is_that_of_birds_that_pass_each_other_fast(model, steps, monkeypatch
 @pytest.mark.parametrize("radius", [1e-3, 500.0, 1e5])
 def test_so_is_a_flight_of_pigeons(radius, monkeypatch):
     assert_lists_change_nothing(monkeypatch, "pigeon", observe=30, start_radius=radius)
+
+
+@pytest.mark.parametrize(
+    ("model", "changes"),
+    [("couzin", {"attraction_width": 2.0}), ("couzin", {}), ("couzin_leaders", {})],
+)
+def test_so_is_a_flight_in_couzins_zones(model, changes, monkeypatch):
+    assert_lists_change_nothing(monkeypatch, model, observe=20.0, **changes)

@@ -1,5 +1,7 @@
 """The 2D kernels against their twins, step by step."""
 
+from itertools import groupby
+
 import numpy as np
 import pytest
 
@@ -67,8 +69,8 @@ def test_consensus(birds, changes):
 
 
 @BIRDS
-@pytest.mark.parametrize("bias", ["fixed", "dynamic"])
-def test_reynolds(birds, bias):
+@pytest.mark.parametrize(("bias", "perch_time"), [("fixed", 0), ("dynamic", 0), ("dynamic", 3)])
+def test_reynolds(birds, bias, perch_time):
     scouts = {
         "scouts_right": 3,
         "scouts_left": 4,
@@ -77,15 +79,30 @@ def test_reynolds(birds, bias):
         "bias": bias,
     }
     values = values_of("reynolds", birds=birds, settle=0, observe=12, max_speed=40.0, **scouts)
-    values |= {"bias_increment": 0.03, "max_bias": 0.25}
+    values |= {"bias_increment": 0.03, "max_bias": 0.25, "perch_time": perch_time}
+    values["perch_height"] = 200.0
     x, y, turns, speeds = np.random.RandomState(np.random.PCG64(0)).random_sample((4, birds))
     x = np.column_stack([100 + 440 * x, 100 + 280 * y])
     v, biases = (plane.along(2 * np.pi * turns) * (3 + 37 * speeds)).T, [0.2] * 3 + [0.1] * 4
-    flock = simulate("reynolds", **values)
+    flock, perched = simulate("reynolds", **values), {}
+    assert (plane.size(flock.velocities) == 0).any() == (perch_time > 0)
     for step in range(12):
-        x, v = plane.reynolds(x, v, values, biases)
+        x, v = plane.reynolds(x, v, values, biases, perched, step)
         np.testing.assert_allclose(flock.positions[step], x, atol=1e-7)
         np.testing.assert_allclose(flock.velocities[step], v, atol=1e-7)
+
+
+def test_a_bird_perches_near_the_bottom_for_its_time_and_then_rejoins():
+    flock = simulate("reynolds", perch_time=25, settle=0, observe=2000)
+    rests = plane.size(flock.velocities) == 0
+    heights = flock.positions[..., 1]
+    assert ((heights[rests] < 80) & (heights[rests] >= 80 - 6)).all()
+    spells = []
+    for bird in rests.T:
+        _, *whole, _ = [*(len(list(steps)) for _, steps in groupby(bird)), 0]
+        spells += whole[:-1:2]
+    assert len(spells) > 50
+    assert set(spells) == {25}
 
 
 @pytest.mark.parametrize(("start", "expected"), [("aligned", 1), ("divided", 0.5**0.5)])

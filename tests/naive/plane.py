@@ -47,14 +47,21 @@ def energy(x, v, p, draws):
     return (x + v) % p["box"], v
 
 
-def reynolds(x, v, p, biases):
-    """`biases` is each bird's, and is changed in place."""
+def reynolds(x, v, p, biases, perched, step):
+    """`biases` and `perched` are changed in place. The latter maps a bird to its take-off."""
     x, v = x.copy(), v.copy()
     for i in range(len(x)):
+        if i in perched and perched[i][0] == step:
+            v[i] = perched.pop(i)[1]
+        elif p["perch_time"] and x[i, 1] < p["perch_height"] <= x[i, 1] - v[i, 1]:
+            perched[i], v[i] = (step + p["perch_time"], v[i] * [1, -1]), 0
+        if i in perched:
+            continue
         away = x[i] - x
         seen = (np.abs(away) < p["visual_range"]).all(axis=1) & (np.arange(len(x)) != i)
         close = seen & (size(away) < p["protected_range"])
         mates = seen & ~close & (size(away) < p["visual_range"])
+        mates[list(perched)] = False
         if mates.any():
             cohesion = (x[mates].mean(axis=0) - x[i]) * p["centering_factor"]
             v[i] += cohesion + (v[mates].mean(axis=0) - v[i]) * p["matching_factor"]

@@ -1,0 +1,1 @@
+"""Couzin's zones of repulsion, orientation and attraction."""

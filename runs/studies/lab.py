@@ -10,10 +10,13 @@ from matplotlib.figure import Figure
 from flockopt.metrics.series import take_series
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals, Trajectory, joined
+from flockopt.optim.history import Generation
+from flockopt.optim.strategy import Strategy
 from flockopt.optim.summary import Rate
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
 from flockopt.runs.studies.intervals import Mean, as_fraction
 from flockopt.runs.targets.catalogue import catalogue
+from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.pool import Pool
 
 T = TypeVar("T")
@@ -90,6 +93,20 @@ class Lab:
         experiments = [Experiment(measures, ("metric", names, changes)) for changes in settings]
         return _by_measure(names, self.run_on(experiments, [seeds] * len(settings)))
 
+    def search(self, strategy: Strategy, target: Target) -> list[Generation]:
+        """Run a strategy from start to end."""
+        history = []
+        while not strategy.finished:
+            requests = strategy.ask()
+            experiments = [
+                Experiment(search_trial, (target, request.genome, request.length))
+                for request in requests
+            ]
+            generation = strategy.tell(self.run_on(experiments, [each.seeds for each in requests]))
+            if generation is not None:
+                history.append(generation)
+        return history
+
 
 def _by_measure(names: Sequence[str], results: list[list[Any]]) -> dict[str, Reals]:
     values = np.array(results, np.float64)
@@ -130,25 +147,38 @@ def near(*, what: str, published: float, ours: Mean | Rate, tolerance: float) ->
     )
 
 
-def flight(seed: int, model: str, changes: Values) -> tuple[Trajectory, Values]:
+def flight(
+    seed: int, model: str, changes: Values, after: Trajectory | None = None
+) -> tuple[Trajectory, Values]:
     """One flight and all its parameters, which are the model's defaults but for `changes`."""
     built_in = catalogue(())
     chosen = built_in.models[model]
     values = {}
     for name, parameter in built_in.parameters(chosen).items():
         values[name] = parameter.check(changes.get(name, parameter.default))
-    return joined(chosen.fly(values, seed)), values
+    return joined(chosen.fly(values, seed, after)), values
 
 
 def series(seed: int, model: str, names: Sequence[str], changes: Values) -> list[Any]:
     """A trial that gives each named measure frame by frame."""
-    flock, values = flight(seed, model, changes)
-    wanted = [catalogue(()).measures[name] for name in names]
-    return list(take_series(wanted, [flock], values).values())
+    return _series_of(*flight(seed, model, changes), names)
 
 
 def measures(seed: int, model: str, names: Sequence[str], changes: Values) -> list[float | None]:
     """A trial that gives one number for each named measure."""
+    return measures_of(*flight(seed, model, changes), names)
+
+
+def measures_of(flock: Trajectory, values: Values, names: Sequence[str]) -> list[float | None]:
+    taken = zip(names, _series_of(flock, values, names), strict=True)
+    return [catalogue(()).measures[name].value(frames) for name, frames in taken]
+
+
+def _series_of(flock: Trajectory, values: Values, names: Sequence[str]) -> list[Any]:
     wanted = [catalogue(()).measures[name] for name in names]
-    taken = series(seed, model, names, changes)
-    return [measure.value(frames) for measure, frames in zip(wanted, taken, strict=True)]
+    return list(take_series(wanted, [flock], values).values())
+
+
+def search_trial(seed: int, target: Target, genome: Genome, length: int) -> Outcome:
+    """A trial as `flockopt optimize` runs it: a score, and the constraints that it violates."""
+    return target.trial(Request(genome, [], length), seed)

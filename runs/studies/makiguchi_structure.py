@@ -27,10 +27,11 @@ _ISOTROPIC = 1 / 3
 _FRAME_STEP = 4
 # In metres: the outer radii of the shells in which g(r) counts neighbours.
 _SHELL_WIDTH = 0.05
-_RADII = np.linspace(_SHELL_WIDTH, 4, 80)
+RADII = np.linspace(_SHELL_WIDTH, 4, 80)
 # As in the figure, g(r) is left out at a radius that fits round fewer birds than this.
 _FEWEST_CENTRES = 30
-# How far from the paper's, in metres, the onset of g(r) may be and still agree.
+# In metres: where g(r) sets in, and how far from that ours may be and still agree.
+_PUBLISHED_ONSETS = {"metric": 1.09, "topological": 0.4}
 _ONSET_TOLERANCE = 0.15
 # Our line between an R³ that is level from n = 1 to 8, as in a crystal, and one that rises.
 _RISING = 2
@@ -98,13 +99,21 @@ def figure_10(lab: Lab) -> Finding:
 def figure_12(lab: Lab) -> Finding:
     """γ(n) and R³ of the topological flock, which should have no dip and no level stretch."""
     trials = _structures(lab, "topological")
+    figure, (left, right) = panels(2)
+    plot_gamma(left, trials, "topological")
+    left.legend(frameon=False)
+    plot_cubes(right, trials, "m")
+    return Finding(topological_claims(trials), figure)
+
+
+def topological_claims(trials: list[Structure]) -> list[Claim]:
     gamma, margin = pool([trial.gamma for trial in trials])
     is_above = gamma - margin > _ISOTROPIC
     is_below = gamma + margin < _ISOTROPIC
     # The number of orders before the first that is not above isotropy.
     reach = int(np.argmin(is_above))
     growth = _growth_of_cubes(trials)
-    claims = [
+    return [
         Claim(
             what="γ(n) is above 1/3 up to n",
             published="6",
@@ -128,39 +137,34 @@ def figure_12(lab: Lab) -> Finding:
         ),
     ]
 
-    figure, (left, right) = panels(2)
-    plot_gamma(left, trials, "topological")
-    left.legend(frameon=False)
-    plot_cubes(right, trials, "m")
-    return Finding(claims, figure)
-
 
 def figure_13(lab: Lab) -> Finding:
     """The density g(r) of neighbours in both flocks, and the distance at which it sets in."""
-    published_onsets = {"metric": 1.09, "topological": 0.4}
     figure, both_axes = panels(2)
     claims = []
-    for axes, (model, published) in zip(both_axes, published_onsets.items(), strict=True):
+    for axes, model in zip(both_axes, _PUBLISHED_ONSETS, strict=True):
         trials = _structures(lab, model)
-        onset = _onset(trials)
-        claims.append(
-            Claim(
-                what=f"g(r) of {model} sets in at",
-                published=f"{published} m",
-                ours=f"{onset:.2f} m",
-                agrees=abs(onset - published) <= _ONSET_TOLERANCE,
-                rule=f"a tenth of its peak, within {_ONSET_TOLERANCE} m",
-            )
-        )
-        plot_densities(axes, trials, _RADII, "m")
+        claims.append(onset_claim(trials, model))
+        plot_densities(axes, trials, RADII, "m")
         axes.set_title(model)
     return Finding(claims, figure)
+
+
+def onset_claim(trials: list[Structure], model: str) -> Claim:
+    published, onset = _PUBLISHED_ONSETS[model], _onset(trials)
+    return Claim(
+        what=f"g(r) of {model} sets in at",
+        published=f"{published} m",
+        ours=f"{onset:.2f} m",
+        agrees=abs(onset - published) <= _ONSET_TOLERANCE,
+        rule=f"a tenth of its peak, within {_ONSET_TOLERANCE} m",
+    )
 
 
 def structure_trial(seed: int, model: str, changes: Values) -> Structure:
     flock, _ = flight(seed, model, changes)
     sampled = flock.frames(slice(None, None, _FRAME_STEP))
-    return structure(sampled, _RADII)
+    return structure(sampled, RADII, seed=seed)
 
 
 def _structures(lab: Lab, model: str) -> list[Structure]:
@@ -180,7 +184,7 @@ def _onset(trials: list[Structure]) -> float:
     """The middle of the first shell in which g(r) is over a tenth of its peak."""
     density, _ = pool([trial.shell for trial in trials], _FEWEST_CENTRES)
     first_shell = np.argmax(density > np.nanmax(density) / 10)
-    return float(_RADII[first_shell] - _SHELL_WIDTH / 2)
+    return float(RADII[first_shell] - _SHELL_WIDTH / 2)
 
 
 def _orders_text(is_chosen: NDArray[np.bool_]) -> str:

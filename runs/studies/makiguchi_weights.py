@@ -5,17 +5,17 @@ how γ(1) and collisions depend on the three weights, and which weights the sear
 import numpy as np
 from matplotlib.figure import Figure
 
+from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Reals
 from flockopt.optim.history import Generation, Member
 from flockopt.optim.summary import Rate
-from flockopt.optim.trials import Genome, Outcome, Request
+from flockopt.optim.trials import Genome
 from flockopt.runs.config.planning import plan_search
 from flockopt.runs.config.reading import Given
 from flockopt.runs.report.figures.style import COLOURS, LINES, RED, panels
 from flockopt.runs.studies.intervals import ZERO_TO_ONE, Curve, as_count, means_over_trials, rate_of
-from flockopt.runs.studies.lab import Claim, Experiment, Finding, Lab, near
+from flockopt.runs.studies.lab import Claim, Finding, Lab, near
 from flockopt.runs.targets.problem import build_strategy
-from flockopt.runs.targets.target import Target
 
 # The published values, by the weights of cohesion, alignment and separation.
 _TABLE_2_GAMMAS = {(1, 0, 0): 0.332, (0, 1, 0): 0.319, (0, 0, 1): 0.347}
@@ -30,7 +30,7 @@ _GAMMA_TOLERANCE = 0.03
 # In metres. Two birds that come closer than this have collided.
 _BODY_LENGTH = 0.2
 # Collisions have ended once no more than this share of the trials has one.
-_RARE = 0.05
+RARE = 0.05
 # Fig. 3's weights of separation: 0.2 to 2, in tenths.
 _SEPARATIONS = np.arange(2, 21) / 10
 _HALF_A_STEP = 0.05
@@ -38,11 +38,20 @@ _HALF_A_STEP = 0.05
 
 def table_2(lab: Lab) -> Finding:
     """γ(1) and the share of trials with a collision, when only one of the three rules acts."""
+    return _table_2(lab, start={})
+
+
+def table_2_from_a_random_start(lab: Lab) -> Finding:
+    """The same, from the start that the table seems to have had: no gaps, and any headings."""
+    return _table_2(lab, start={"wing_span": 0, "start_heading": "random"})
+
+
+def _table_2(lab: Lab, start: Values) -> Finding:
     # The table comes before the paper brings in the sphere, which a crowded flock would defeat.
-    settings = [_by_name(weights) | {"border": "none"} for weights in _TABLE_2_GAMMAS]
+    settings = [{**_by_name(weights), **start, "border": "none"} for weights in _TABLE_2_GAMMAS]
     measured = lab.evaluate(["gamma", "closest_approach"], settings)
     gammas = means_over_trials(measured["gamma"], ZERO_TO_ONE)
-    collisions = _collision_rates(measured["closest_approach"])
+    collisions = collision_rates(measured["closest_approach"])
 
     claims = []
     for (weights, published), gamma in zip(_TABLE_2_GAMMAS.items(), gammas, strict=True):
@@ -96,9 +105,9 @@ def figure_3(lab: Lab) -> Finding:
     measured = lab.measure("metric", ["gamma", "closest_approach"], settings, trials)
     gammas = means_over_trials(measured["gamma"], ZERO_TO_ONE)
     gamma_curve = Curve.of_means(gammas)
-    collisions = Curve.of_rates(_collision_rates(measured["closest_approach"]))
+    collisions = Curve.of_rates(collision_rates(measured["closest_approach"]))
 
-    first_safe = np.argmax(collisions.values <= _RARE)
+    first_safe = np.argmax(collisions.values <= RARE)
     peak = np.nanargmax(gamma_curve.values)
     claims = [
         _at_separation(
@@ -124,29 +133,16 @@ def _at_separation(*, what: str, published: float, ours: float, tolerance: float
     )
 
 
-def _collision_rates(closest_approaches: Reals) -> list[Rate]:
+def collision_rates(closest_approaches: Reals) -> list[Rate]:
     """For each setting, from distances of shape (settings, trials)."""
     return [rate_of(distances < _BODY_LENGTH) for distances in closest_approaches]
-
-
-def search_trial(seed: int, target: Target, genome: Genome) -> Outcome:
-    """A trial as `flockopt optimize` runs it: a score, and the constraints that it violates."""
-    return target.trial(Request(genome, []), seed)
 
 
 def _search(lab: Lab, seed: int) -> list[Generation]:
     """The paper's genetic algorithm, which is the default search, from start to end."""
     settings, _, target = plan_search(Given())
     strategy = build_strategy(settings.model_copy(update={"seed": seed}), target)
-    history = []
-    while not strategy.finished:
-        requests = strategy.ask()
-        experiments = [Experiment(search_trial, (target, request.genome)) for request in requests]
-        seeds = [request.seeds for request in requests]
-        generation = strategy.tell(lab.run_on(experiments, seeds))
-        if generation is not None:
-            history.append(generation)
-    return history
+    return lab.search(strategy, target)
 
 
 def _fittest(history: list[Generation]) -> Member:

@@ -141,6 +141,7 @@ def made_up_structure(above=1, below=(), cube_power=1, onset=1.0):
         noisy_gamma = gamma + 0.001 * swing(orders) + 0.1 * swing(trial)
         return Structure(
             gamma=Pooled(noisy_gamma, np.ones(ORDERS)),
+            null_gamma=Pooled(np.full(ORDERS, 1 / 3), np.ones(ORDERS)),
             distance=Pooled(orders ** (cube_power / 3), np.ones(ORDERS)),
             directions=np.ones(MAP_CELLS),
             within=Pooled(density, np.ones(80)),

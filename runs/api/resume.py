@@ -1,8 +1,9 @@
-"""`resume`: going on with a search."""
+"""`resume`: going on with a search or a sweep."""
 
 from flockopt.models.model import Model
-from flockopt.runs.api.results import Winner, finished_winner
+from flockopt.runs.api.results import Sweep, Winner, finished_winner
 from flockopt.runs.api.sources import Source, flock_in, run_source
+from flockopt.runs.api.sweep import resume_sweep
 from flockopt.runs.config.placement import load_placement
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
@@ -15,7 +16,7 @@ from flockopt.runs.search.recovery import (
     target_of,
     with_limits,
 )
-from flockopt.runs.storage.folder import RUN, read_run
+from flockopt.runs.storage.folder import RUN, RunFolder, read_run
 from flockopt.runs.targets.plugins import PluginsGiven, updated, users_code
 from flockopt.runs.workers.pool import open_pool
 
@@ -34,11 +35,11 @@ def resume(
     serial: bool = False,
     trial_timeout: float | None = None,
     on_generation: OnGeneration | None = None,
-) -> Winner:
-    """Finish a search that was stopped, or make a finished one longer, as `flockopt resume` does.
+) -> Winner | Sweep:
+    """Finish a search or a sweep that was stopped, or lengthen a search, as `flockopt resume` does.
 
     Args:
-        run: A search's result, a run folder or an MLflow run id.
+        run: A search's result, a run folder or an MLflow run id; or a sweep's folder.
         generations: A new, higher total of generations.
         budget: A new, higher total of trials.
         model: The `Model` that the run began with. It may also be given in `plugin`.
@@ -55,7 +56,7 @@ def resume(
             `total_trials`. If it raises, the search stops and can be resumed.
 
     Returns:
-        The winner, as from `optimize`.
+        The winner, as from `optimize`; or the sweep, as from `sweep`.
 
     Raises:
         InputError: The run cannot be found, is being driven elsewhere, or lacks its code.
@@ -72,6 +73,10 @@ def resume(
     earlier = flock_in(run)
     plugins = updated(earlier.target.plugins if earlier else (), code.plugins)
     place = run_source(run, tracking_uri)
+    if RunFolder(place.path).holds_sweep:
+        if out or generations is not None or budget is not None:
+            raise InputError("--out, --generations and --budget are for searches. Leave them out.")
+        return resume_sweep(RunFolder(place.path), plugins, placement, tracking_uri)
     folder = find_folder(place, placement.out)
     with folder.locked(), resumable(folder, plugins):
         saved = read_run(folder / RUN)

@@ -8,14 +8,27 @@ from flockopt.metrics.measure import Measure
 from flockopt.models.model import Model
 from flockopt.runs.api.results import Sweep
 from flockopt.runs.config.reading import Given
-from flockopt.runs.config.sweep_design import plan_sweep
+from flockopt.runs.config.sweep_design import as_saved, plan_sweep
 from flockopt.runs.mlflow_log.addresses import resolve_uri
-from flockopt.runs.mlflow_log.store import open_store
-from flockopt.runs.mlflow_log.sweeps import log_sweep
+from flockopt.runs.mlflow_log.store import Store, open_store
 from flockopt.runs.parsing.arguments import PathLike
-from flockopt.runs.search.sweeping import SWEEP_FIGURE, run_sweep, write_sweep
+from flockopt.runs.scoring.sweep import SweepFile
+from flockopt.runs.search.messages import resumable
+from flockopt.runs.search.recovery import store_of, target_of, warn_of_other_code
+from flockopt.runs.search.sweep_driver import (
+    SWEEP_FIGURE,
+    begin,
+    finish_sweep,
+    finished_sweep,
+    publish,
+    saved_points,
+)
+from flockopt.runs.search.sweeping import flown_by_workers
+from flockopt.runs.settings.config import Placement
 from flockopt.runs.storage.folder import HOME, RunFolder, folder_name
-from flockopt.runs.targets.plugins import PluginsGiven, users_code
+from flockopt.runs.storage.sweep import read_sweep
+from flockopt.runs.system.secrets import without_secrets
+from flockopt.runs.targets.plugins import Plugin, PluginsGiven, users_code
 from flockopt.runs.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
@@ -29,6 +42,7 @@ def sweep(
     points: int | None = None,
     samples: int | None = None,
     trials: int | None = None,
+    up_and_down: bool = False,
     measure: Sequence[str | Measure] = (),
     seed: int | None = None,
     set: Mapping[str, object] | None = None,
@@ -51,6 +65,8 @@ def sweep(
         points: The values along each axis of a grid. By default 11.
         samples: Take a Sobol sample of this size. By default 256, if there are over two axes.
         trials: The trials at each point. By default 10.
+        up_and_down: Step one parameter up and down again, and carry each flock along with no
+            new start. Where the two branches differ, the flock remembers its past.
         measure: Names, or your own `Measure` objects.
         seed: Decides the whole sweep. By default 0.
         set: Any other setting or parameter, such as `{"birds": 200}`.
@@ -69,7 +85,8 @@ def sweep(
 
     Raises:
         InputError: An axis or a setting cannot be used. Nothing was started.
-        RunError: A trial failed, or Ray or MLflow could not be used.
+        RunError: A trial failed, or Ray or MLflow could not be used. `resume` goes on with the
+            folder.
 
     Example:
         found = runs.sweep(model="vicsek", vary={"noise": "0:6:13"})
@@ -83,6 +100,7 @@ def sweep(
         "sweep.points": points,
         "sweep.samples": samples,
         "sweep.trials": trials,
+        "sweep.up_and_down": up_and_down,
         "run.out": out,
         "run.tracking_uri": tracking_uri,
         "run.experiment": experiment,
@@ -96,17 +114,39 @@ def sweep(
     folder = RunFolder(Path(placement.out or HOME / folder_name(f"{plan.target.model_name}-sweep")))
     folder.refuse_if_used()
     uri = resolve_uri(placement.tracking_uri)
+    saved = as_saved(plan, without_secrets(uri))
 
-    with open_pool(plan.target, placement) as pool, open_store(uri, create=True) as store:
+    flown = flown_by_workers(saved, plan.target, plan.points)
+    with open_pool(flown, placement) as pool, open_store(uri, create=True) as store:
         with store.explained():
             store.experiment_id(placement.experiment)
-        size = f"{len(plan.points):,} points of {plan.config.sweep.trials:,} trials"
+        size = f"{len(plan.points):,} points of {saved.trials:,} trials"
         log.info("Sweeping %s %s.", size, pool.wait_until_ready())
-        with folder.locked():
+        with folder.locked(), resumable(folder, plan.target.plugins):
             folder.refuse_if_used()
-            found = run_sweep(plan, pool.run)
-            write_sweep(folder, found)
-        run_id = log_sweep(store, placement.experiment, folder.path, found)
+            begin(folder, saved, plan.target, plan.points)
+            found = finish_sweep(folder, saved, plan.target, plan.points, pool)
+            return _result(found, folder, store, publish(folder, saved, plan.target, found, store))
+
+
+def resume_sweep(
+    folder: RunFolder, plugins: tuple[Plugin, ...], placement: Placement, tracking_uri: str | None
+) -> Sweep:
+    """The part of `resume` that is for a sweep's folder."""
+    with folder.locked(), resumable(folder, plugins):
+        saved = read_sweep(folder)
+        target = target_of(folder, saved.run, plugins)
+        found = finished_sweep(folder)
+        with store_of(saved.run, tracking_uri) as store:
+            if found is None:
+                warn_of_other_code(saved.run)
+                points = saved_points(folder, saved)
+                with open_pool(flown_by_workers(saved, target, points), placement) as pool:
+                    found = finish_sweep(folder, saved, target, points, pool)
+            return _result(found, folder, store, publish(folder, saved, target, found, store))
+
+
+def _result(found: SweepFile, folder: RunFolder, store: Store, run_id: str | None) -> Sweep:
     figure = folder / SWEEP_FIGURE
     return Sweep(
         **found,

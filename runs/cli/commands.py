@@ -78,9 +78,9 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 @options.placement
 @options.output
 def resume(as_json: bool, **arguments: Any) -> None:
-    """Go on with a search that was stopped, or make a finished one longer.
+    """Go on with a search or a sweep that was stopped, or make a search longer.
 
-    RUN is a run folder or an MLflow run id.
+    RUN is a run folder, a search's MLflow run id, or a sweep's folder.
     """
     _show(runs.resume(**arguments), as_json)
 
@@ -144,6 +144,11 @@ def simulate(as_json: bool, **arguments: Any) -> None:
 @click.option("--points", type=int, help="Values along each axis of a grid. [default: 11]")
 @click.option("--samples", type=int, help="Take a Sobol sample. [default: 256 if over two axes]")
 @click.option("--trials", type=int, help="Trials at each point. [default: 10]")
+@click.option(
+    "--up-and-down",
+    is_flag=True,
+    help="Step one parameter up and down again, carrying each flock along with no new start.",
+)
 @options.measure
 @click.option("--seed", type=int, help="Decides the whole sweep. [default: 0]")
 @options.changes
@@ -184,7 +189,8 @@ def measure(as_json: bool, **arguments: Any) -> None:
 def reproduce(as_json: bool, **arguments: Any) -> None:
     """Recompute published results, beside their published values.
 
-    NAME is makiguchi, dore, dieck-kattas, brown or vasarhelyi; or one, such as makiguchi-fig3.
+    NAME is makiguchi, dore, dieck-kattas, brown, vasarhelyi or couzin; or one study, such as
+    makiguchi-fig3.
     """
     _show(runs.reproduce(**arguments), as_json)
 

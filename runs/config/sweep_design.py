@@ -1,6 +1,7 @@
 """From a config and `--vary` to the points of a sweep: a grid, or a Sobol sample."""
 
 import math
+import uuid
 import warnings
 from collections.abc import Mapping, Sequence
 from itertools import product
@@ -14,12 +15,16 @@ from flockopt.runs.config.reading import Asked, Given, read_config
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import folded
 from flockopt.runs.parsing.schema import validate
-from flockopt.runs.settings.config import Config, SweepSettings
-from flockopt.runs.targets.building import build_target, default_settings
+from flockopt.runs.settings.config import Config, Settings, SweepSettings
+from flockopt.runs.storage.folder import RunFile
+from flockopt.runs.storage.sweep import SweepRun
+from flockopt.runs.system.provenance import versions
+from flockopt.runs.targets.building import build_target, default_settings, spelt_out
 from flockopt.runs.targets.checks import check_genomes
+from flockopt.runs.targets.plugins import digests
 from flockopt.runs.targets.target import Target
 
-# A sweep holds all its points in memory, and cannot be resumed.
+# A sweep holds all its points in memory.
 _MOST_POINTS = 100_000
 # A power of two, which a Sobol sample fills evenly.
 _USUAL_SAMPLES = 256
@@ -52,8 +57,51 @@ def plan_sweep(given: Given, vary: Mapping[str, object] | None) -> SweepPlan:
     config, target = _with_axes_as_genes(read_config(given._replace(changes=changes)), axes)
     design, points = _design(target.genes, config.sweep, axes.counts, config.seed)
     check_genomes(target, points, 1, lambda place, message: InputError(f"In the sweep, {message}"))
+    if config.sweep.up_and_down:
+        _check_carried(target, design)
+        points += points[-2::-1]
     order = dict.fromkeys([*axes.given, *(gene.name for gene in target.genes)])
     return SweepPlan(config, target, list(order), design, points)
+
+
+def as_saved(plan: SweepPlan, tracking_uri: str) -> SweepRun:
+    config, target = plan.config, plan.target
+    settings = {"seed": config.seed, "winner": config.winner, **spelt_out(target)}
+    shown = target.extra_measures if config.measures else (*target.scored, *target.extra_measures)
+    run = RunFile(
+        key=uuid.uuid4().hex,
+        settings=Settings.model_validate(settings),
+        versions=versions() | digests(target.plugins),
+        tracking_uri=tracking_uri,
+        experiment=config.run.experiment,
+    )
+    return SweepRun(
+        run=run,
+        axis_order=plan.axis_order,
+        design=plan.design,
+        size=len(plan.points),
+        trials=config.sweep.trials,
+        up_and_down=config.sweep.up_and_down,
+        shown=list(dict.fromkeys(shown)),
+    )
+
+
+def _check_carried(target: Target, design: str) -> None:
+    model, names = target.model, [gene.name for gene in target.genes]
+    if model.go_on is None:
+        raise InputError(
+            f"The {model.name} model cannot go on from where a flight ended, so it cannot be swept "
+            "up and down. Leave out --up-and-down; or give a model of your own a `go_on`."
+        )
+    if len(names) > 1 or design != "grid":
+        raise InputError(
+            "A sweep goes up and down the values of one parameter. Name it, as in --vary "
+            f"{names[0]}=LOW:HIGH:COUNT, and leave out --samples."
+        )
+    if names[0] in model.start_only:
+        raise InputError(
+            f"Only a new start can change {names[0]}. Leave out --up-and-down, or vary another."
+        )
 
 
 def _read_axes(vary: Mapping[str, object] | None) -> Axes:

@@ -1,44 +1,49 @@
 """Copying a finished sweep to MLflow."""
 
-import logging
-import time
 from pathlib import Path
 
-from flockopt.runs.errors import FlockoptError
 from flockopt.runs.mlflow_log.entries import sweep_metrics, version_tags, with_parameters
 from flockopt.runs.mlflow_log.store import LONGEST_NAME, Store
 from flockopt.runs.scoring.sweep import SweepFile
-
-log = logging.getLogger(__name__)
+from flockopt.runs.storage.folder import RunFile
 
 # MLflow is slow to take more, and the table among the artifacts has them all.
 _MOST_STEPS = 1000
 
 
-def log_sweep(store: Store, experiment: str, folder: Path, sweep: SweepFile) -> str | None:
-    """Each point is a step. Return the run's id, or None if MLflow has gone away."""
+def sweep_run_id(store: Store, run: RunFile, folder: Path, sweep: SweepFile) -> str:
+    """That of an earlier attempt, if this store has it, or else a new one."""
+    earlier = store.find_run(run.mlflow_run_id) if run.mlflow_run_id else None
+    if earlier and earlier.info.lifecycle_stage == "active":
+        return str(earlier.info.run_id)
+    tags = {"mlflow.source.name": "flockopt sweep"} | version_tags(sweep.versions)
+    experiment = store.experiment_id(run.experiment)
+    return str(
+        store.client.create_run(experiment, None, tags, folder.name[:LONGEST_NAME]).info.run_id
+    )
+
+
+def log_sweep(store: Store, run_id: str, folder: Path, sweep: SweepFile) -> None:
+    """Each point is a step."""
     from mlflow.entities import Metric, Param
 
-    now = int(1000 * time.time())
-    metrics = []
+    client = store.client
+    info = client.get_run(run_id).info
+    if info.status == "FINISHED":
+        return
+    # With the same time in every attempt, MLflow keeps each step once.
+    metrics, time = [], info.start_time
     for step, point in enumerate(sweep.points[:_MOST_STEPS]):
-        metrics += [Metric(name, value, now, step) for name, value in sweep_metrics(point).items()]
+        metrics += [Metric(name, value, time, step) for name, value in sweep_metrics(point).items()]
     design = {"design": sweep.design, "trials": sweep.trials, "axes": sweep.axes}
+    if sweep.points[0].branch:
+        design["up_and_down"] = True
     settings = {"model": sweep.model, "seed": sweep.seed, "sweep": design}
     params = [Param(*each) for each in with_parameters(sweep.parameters, settings).items()]
-    tags = {"mlflow.source.name": "flockopt sweep"} | version_tags(sweep.versions)
-    try:
-        with store.explained():
-            client = store.client
-            run = client.create_run(
-                store.experiment_id(experiment), None, tags, folder.name[:LONGEST_NAME]
-            )
-            run_id = str(run.info.run_id)
-            client.log_batch(run_id, metrics, params)
-            for file in sorted(folder.glob("[!.]*")):
-                client.log_artifact(run_id, str(file))
-            client.set_terminated(run_id)
-    except FlockoptError as error:
-        log.warning("The sweep is complete in %s, but not in MLflow. %s", folder, error)
-        return None
-    return run_id
+    client.log_batch(run_id, metrics, params)
+    for file in sorted(folder.glob("[!.]*")):
+        if file.is_dir():
+            client.log_artifacts(run_id, str(file), file.name)
+        else:
+            client.log_artifact(run_id, str(file))
+    client.set_terminated(run_id)

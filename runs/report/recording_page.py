@@ -58,6 +58,15 @@ def write_recording_page(
         caption = "If the animals change what they do, take a part with --start and --stop."
         draw = partial(tracks.draw_measures, flock, over_time, result.units)
         drawings.append(Drawing("measures", "The measures over time", caption, draw))
+    gammas, intervals = result.measures.get("gamma"), result.intervals.get("gamma")
+    if isinstance(gammas, list) and isinstance(intervals, list) and any(gammas):
+        caption = (
+            "With 95% intervals. The animals show local order only where they depart from the "
+            "null, which has their number, their shape and their density profile."
+        )
+        null, dimensions = result.gamma_null or [], result.dimensions
+        draw = partial(tracks.draw_gamma, gammas, intervals, null, dimensions)
+        drawings.append(Drawing("gamma", "Anisotropy", caption, draw))
     if result.velocity_correlation:
         caption = "How alike two animals' departures from the flock's velocity are, by distance."
         length = result.measures.get("correlation_length")

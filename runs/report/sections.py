@@ -187,7 +187,7 @@ def _structure_drawing(target: Target, values: Values, flights: Sequence[Traject
     def draw() -> Figure:
         spacing = float(over_birds(nearest_distances(samples[0])).mean()) or 1.0
         radii = np.arange(1, _SHELLS + 1) * spacing / _SHELLS_IN_SPACING
-        found = [structure(sample, radii, values["border"]) for sample in samples]
+        found = [structure(each, radii, values["border"], n) for n, each in enumerate(samples)]
         return flock_figures.draw_structure(found, radii, first.space.length_unit, goals_by_order)
 
     source = (
@@ -196,8 +196,9 @@ def _structure_drawing(target: Target, values: Values, flights: Sequence[Traject
         else f"{stretches} stretches of this flight"
     )
     caption = (
-        f"From {source}, with 95% intervals. Γ and g count only birds whose sphere lies inside the "
-        "flock's convex hull; evenly scattered birds would give the density at every r."
+        f"From {source}, with 95% intervals. γ(n) shows local order only where it departs from "
+        "the null. Γ and g count only birds whose sphere lies inside the flock's convex hull; "
+        "evenly scattered birds would give the density at every r."
     )
     return Drawing("structure", "Structure", caption, draw)
 

@@ -2,6 +2,8 @@
 
 import logging
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +14,10 @@ from flockopt.metrics.arrays import speeds
 from flockopt.metrics.groups import link_distances
 from flockopt.metrics.intervals import uncertainty
 from flockopt.metrics.measure import Measure, measured
+from flockopt.metrics.null import uniform_like, without_order
 from flockopt.metrics.series import Series
 from flockopt.metrics.spacing import nearest_distances
-from flockopt.metrics.structure import uniform_like
+from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Trajectory, joined
 from flockopt.runs.errors import RunError, raised
 from flockopt.runs.parsing.stamps import Clock
@@ -27,11 +30,11 @@ log = logging.getLogger(__name__)
 
 # With fewer birds than this behind it, their number alone pulls γ towards isotropy.
 _FEW_BIRDS = 20
-# Uniform points are drawn for as many frames as make this many positions, within these limits.
-_UNIFORM_POSITIONS = 400_000
-_FEWEST_UNIFORM_FRAMES, _MOST_UNIFORM_FRAMES = 200, 3000
-# They leave fewer birds in the sphere than a flock that is dense in its middle, so this will do.
-_UNIFORM_COVERAGE = 0.1
+# Points are scattered for as many frames as make this many positions, within these limits.
+_SCATTERED_POSITIONS = 400_000
+_FEWEST_SCATTERED_FRAMES, _MOST_SCATTERED_FRAMES = 200, 3000
+# They may leave fewer birds in the sphere than a flock does, so this share of frames will do.
+_SCATTERED_COVERAGE = 0.1
 
 
 class IntervalResult(Record):
@@ -75,7 +78,9 @@ class RecordingResult(Record):
     measures: dict[str, float | list[float | None] | None]
     intervals: dict[str, IntervalResult | list[IntervalResult | None] | None]
     medians: MediansResult
-    #: What the shape and the number of the animals alone would give.
+    #: γ(n) of as many points: with the animals' shape and density profile, but no local order;
+    #: and scattered evenly in an ellipsoid.
+    gamma_null: list[float | None] | None
     gamma_uniform: list[float | None] | None
     #: These come with the measures `correlation_length` and `leadership`. Leads are by animal.
     velocity_correlation: CurveResult | None
@@ -149,7 +154,10 @@ def recording_result(
             nearest_neighbour=_median(nearest),
             group_distance=_median(links),
         ),
-        gamma_uniform=_for_uniform_points(measures, flock),
+        gamma_null=_for_points(measures, flock, partial(without_order, random=trial_random(0))),
+        gamma_uniform=_for_points(
+            measures, flock, partial(uniform_like, random=np.random.default_rng(0))
+        ),
         velocity_correlation=_curve(flock) if correlation.LENGTH in measures.asked else None,
         leads=leadership.leads(flock, measures.values)
         if leadership.LEADERSHIP in measures.asked
@@ -190,19 +198,20 @@ def _median(array: Reals) -> float | None:
     return float(np.median(known)) if len(known) else None
 
 
-def _for_uniform_points(measures: MeasureSet, flock: Trajectory) -> list[float | None] | None:
-    """The measure that is listed over n, for as many points scattered evenly in the same shape."""
+def _for_points(
+    measures: MeasureSet, flock: Trajectory, scatter: Callable[[Trajectory], Trajectory]
+) -> list[float | None] | None:
+    """The measure that is listed over n, for points that are scattered in the animals' place."""
     listed = [each for each in measures.asked if each.orders and not each.orders.fixed]
     if not listed:
         return None
-    frames = _UNIFORM_POSITIONS // flock.positions.shape[1]
-    frames = min(_MOST_UNIFORM_FRAMES, max(_FEWEST_UNIFORM_FRAMES, frames))
+    frames = _SCATTERED_POSITIONS // flock.positions.shape[1]
+    frames = min(_MOST_SCATTERED_FRAMES, max(_FEWEST_SCATTERED_FRAMES, frames))
     sample = flock.frames(slice(None, None, math.ceil(len(flock.times) / frames)))
     repeated = joined([sample] * (frames // len(sample.times)))
-    scattered = uniform_like(repeated, np.random.default_rng(0))
     members = listed[0].members(measures.values)
-    series = take_on_all_cores(members, scattered, measures.values)
-    return [member.value(series[member.name], _UNIFORM_COVERAGE) for member in members]
+    series = take_on_all_cores(members, scatter(repeated), measures.values)
+    return [member.value(series[member.name], _SCATTERED_COVERAGE) for member in members]
 
 
 def _too_few_animals(measures: MeasureSet, found: Measured) -> list[str]:
@@ -215,13 +224,13 @@ def _too_few_animals(measures: MeasureSet, found: Measured) -> list[str]:
             f"Too few animals for γ: it needs {FEWEST_BIRDS} in half of the frames, and has them "
             f"in {len(measured(rows)) / len(rows):.0%}."
         )
-        if measures.values["border"] == "sphere":
+        if measures.values["border"] != "none":
             warning += " --set border=none uses them all, with the border's bias."
         return [warning]
     if used < _FEW_BIRDS:
         return [
             f"Too few animals to trust γ: it rests on {used:.1f} a frame. Compare it with the "
-            "value for uniform points."
+            "value for their null."
         ]
     return []
 

@@ -31,6 +31,8 @@ class AxisResult(Record):
 
 class SweepPointResult(SummaryResult):
     weights: dict[str, float] = under_key("values")
+    #: In a sweep that goes up and down; the top counts as up.
+    branch: Literal["up", "down"] | None
     feasible: bool
     measures: dict[str, EstimateResult | None]
 
@@ -78,6 +80,7 @@ def point_result(
     found = assess_usual(target, outcomes)
     return SweepPointResult(
         weights=target.by_name(genome),
+        branch=None,
         feasible=found.usual.worst_rate <= tolerance,
         **summary_result(found.usual),
         measures={name: estimate_result(mean) for name, mean in found.details.items()},

@@ -114,6 +114,10 @@ def how_to_resume(folder: RunFolder, plugins: Sequence[Plugin]) -> str:
     )
 
 
+def _is_begun(folder: RunFolder) -> bool:
+    return folder.holds_run or folder.holds_sweep
+
+
 @contextmanager
 def resumable(folder: RunFolder, plugins: Sequence[Plugin]) -> Iterator[None]:
     """Say how to go on, after anything that going on can mend."""
@@ -123,16 +127,16 @@ def resumable(folder: RunFolder, plugins: Sequence[Plugin]) -> Iterator[None]:
     except (HopelessError, InputError):
         raise
     except RunError as error:
-        if not folder.holds_run:
+        if not _is_begun(folder):
             raise
         then = "If a plugin is at fault, mend it and start anew. Otherwise" if plugins else "Then"
         error.args = (f"{error}\n{then} go on with: {command}",)
         raise
     except Exception as error:
-        if folder.holds_run:
+        if _is_begun(folder):
             error.add_note(f"{GO_ON} {command}")
         raise
     except KeyboardInterrupt:
-        if folder.holds_run:
+        if _is_begun(folder):
             log.warning("Stopped. %s %s", GO_ON, command)
         raise

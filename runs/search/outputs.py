@@ -22,6 +22,10 @@ def write_settings(folder: RunFolder, run: RunFile, target: Target) -> None:
     if needed := objects_needed(run.versions):
         config = f"# This needs code from a notebook or script: {how_to_give(needed)}\n{config}"
     write_text(folder / names.CONFIG, config)
+    copy_plugins(folder, target)
+
+
+def copy_plugins(folder: RunFolder, target: Target) -> None:
     for plugin in plugin_files(target.plugins):
         with replacing(folder / names.PLUGINS / plugin.name) as draft:
             draft.write_bytes(plugin.sources[0][1])

@@ -53,6 +53,8 @@ def find_folder(place: Saved, out: str | None) -> RunFolder:
 
 
 def no_such_run(place: Saved) -> InputError:
+    if RunFolder(place.path).holds_sweep:
+        return InputError(f"'{place.where}' holds a sweep, and no search. `resume` opens it.")
     return InputError(
         f"'{place.where}' is neither a run folder, which holds {RUN}, nor an MLflow run id. If the "
         "search was stopped before it had saved anything, run `flockopt optimize` again."
@@ -135,16 +137,20 @@ def target_of(folder: RunFolder, run: RunFile, plugins: tuple[Plugin, ...]) -> T
     )
 
 
+def warn_of_other_code(run: RunFile) -> None:
+    if run.versions.get("code") != code_digest():
+        log.warning(
+            "This run was started by other flockopt code (version %s). If the models or the "
+            "search have changed since, it will not end as it would have then.",
+            run.versions.get("flockopt"),
+        )
+
+
 def has_trials_left(folder: RunFolder, run: RunFile, longer: RunFile, target: Target) -> bool:
     """`longer` is the run with its new limits. If they were raised in vain, that is an error."""
     winner = finished_genome(folder, longer, target)
     if winner is None:
-        if run.versions.get("code") != code_digest():
-            log.warning(
-                "This run was started by other flockopt code (version %s). If the models or the "
-                "search have changed since, it will not end as it would have then.",
-                run.versions.get("flockopt"),
-            )
+        warn_of_other_code(run)
         return True
     if longer != run:
         limits = run.settings.search.model_dump(include={*LIMITS}, exclude_none=True)

@@ -1,77 +1,93 @@
-"""Running a sweep's trials, and writing its folder."""
+"""Running what is left of a sweep's trials. The work is saved after each wave."""
 
-import json
-from collections.abc import Iterator
+import logging
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
 
-from flockopt.optim.trials import Request, Runner, Stream, derive_seeds
-from flockopt.runs.config.sweep_design import SweepPlan
-from flockopt.runs.errors import optional
-from flockopt.runs.scoring.building import flock_result
-from flockopt.runs.scoring.sweep import AxisResult, SweepFile, SweepPointResult, nu, point_result
-from flockopt.runs.storage.folder import RunFolder
-from flockopt.runs.storage.tables import sweep_row, write_rows
-from flockopt.runs.system.atomic import write_text
-from flockopt.runs.system.provenance import versions
-from flockopt.runs.targets.plugins import digests
+from flockopt.optim.matching import pooled
+from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
+from flockopt.runs.scoring.sweep import SweepPointResult, point_result
+from flockopt.runs.storage.sweep import Journal, SweepRun
+from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.targets.carried import Carried, legs_of
+from flockopt.runs.targets.target import Target
+from flockopt.runs.workers.batch import Triable
+from flockopt.runs.workers.pool import Pool
 
-SWEEP_FIGURE = "sweep.png"
-# Outcomes are summarised after about this many trials, so that memory stays bounded.
-_TRIALS_IN_WAVE = 50_000
+log = logging.getLogger(__name__)
 
-
-def run_sweep(plan: SweepPlan, trials: Runner) -> SweepFile:
-    config, target = plan.config, plan.target
-    points = list(_points(plan, trials))
-    first = flock_result(target, plan.points[0])
-    fixed = {**first.weights, **first.parameters}
-    space = target.model.space(target.values(plan.points[0]))
-    genes = {gene.name: gene for gene in target.genes}
-    axes = {}
-    for name in plan.axis_order:
-        gene, unit = genes[name], target.declared[name].unit
-        axes[name] = AxisResult(low=gene.low, high=gene.high, kind=gene.kind, unit=unit)
-    shown = target.extra_measures if config.measures else (*target.scored, *target.extra_measures)
-    return SweepFile(
-        format="flockopt-sweep",
-        format_version=1,
-        model=target.model_name,
-        parameters={name: fixed[name] for name in target.parameters},
-        design=plan.design,
-        axes=axes,
-        seed=config.seed,
-        trials=config.sweep.trials,
-        tolerance=config.winner.tolerance,
-        score_name=target.score_name(),
-        units={name: target.measure(name).unit_in(space) for name in points[0].measures},
-        points=points,
-        nu=nu(target, points),
-        versions=versions() | digests(target.plugins),
-        shown=list(dict.fromkeys(shown)),
-    )
+# A wave should take about this long, which is what a kill can lose. Its size changes no result.
+_WAVE_SECONDS = 5
+# But cores wait at its end, so each gets this many trials; and all outcomes must fit in memory.
+_TRIALS_PER_CORE, _MOST_TRIALS_IN_WAVE = 4, 50_000
+# The first trials of a sweep may be its quickest, so a wave grows no faster than this.
+_FASTEST_GROWTH = 4
 
 
-def _points(plan: SweepPlan, trials: Runner) -> Iterator[SweepPointResult]:
-    config = plan.config
-    points_in_wave = max(1, _TRIALS_IN_WAVE // config.sweep.trials)
-    for first in range(0, len(plan.points), points_in_wave):
+def flown_by_workers(sweep: SweepRun, target: Target, points: Sequence[Genome]) -> Triable:
+    return Carried(target, points) if sweep.up_and_down else target
+
+
+def sweep_points(
+    sweep: SweepRun, target: Target, points: Sequence[Genome], done: Journal, pool: Pool
+) -> list[SweepPointResult]:
+    if sweep.up_and_down:
+        return _carried(sweep, Carried(target, points), done, pool)
+    seed, tolerance = sweep.run.settings.seed, sweep.run.settings.winner.tolerance
+
+    def fly(numbers: range) -> list[SweepPointResult]:
         requests = []
-        for number, genome in enumerate(plan.points[first : first + points_in_wave], first):
+        for number in numbers:
             # Each point has seeds of its own, so that one unlucky start cannot spoil them all.
-            seeds = derive_seeds(config.seed, Stream.SWEEP, (number,), config.sweep.trials)
-            requests.append(Request(genome, seeds, detailed=True))
-        for request, outcomes in zip(requests, trials(requests), strict=True):
-            yield point_result(plan.target, request.genome, outcomes, config.winner.tolerance)
+            seeds = derive_seeds(seed, Stream.SWEEP, (number,), sweep.trials)
+            requests.append(Request(points[number], seeds, detailed=True))
+        flown = zip(requests, pool.run(requests), strict=True)
+        return [point_result(target, each.genome, outcomes, tolerance) for each, outcomes in flown]
+
+    _in_waves(fly, done, len(points), "points", sweep.trials, pool.cores)
+    return list(map(SweepPointResult.parse, done.rows))
 
 
-def write_sweep(folder: RunFolder, found: SweepFile) -> None:
-    from flockopt.runs.report.figures.style import save
-    from flockopt.runs.report.figures.sweep import draw_nu, draw_sweep
+def _carried(
+    sweep: SweepRun, carried: Carried, done: Journal, pool: Pool
+) -> list[SweepPointResult]:
+    """Each trial is one flock, which flies all points in turn."""
+    settings, legs = sweep.run.settings, carried.legs
+    seeds = derive_seeds(settings.seed, Stream.SWEEP, (), sweep.trials)
 
-    write_text(folder / "sweep.json", json.dumps(found, allow_nan=False) + "\n")
-    write_rows(folder / "sweep.csv", [sweep_row(found, point) for point in found.points])
-    with optional(f"The figure {SWEEP_FIGURE}"):
-        save(draw_sweep(found), folder / SWEEP_FIGURE)
-    if found.nu:
-        write_rows(folder / "nu.csv", found.nu)
-        with optional("The figure nu.png"):
-            save(draw_nu(found), folder / "nu.png")
+    def fly(numbers: range) -> list[list[Outcome]]:
+        flown = pool.run([carried.request(seeds[number]) for number in numbers])
+        return [legs_of(outcome) for (outcome,) in flown]
+
+    _in_waves(fly, done, sweep.trials, "flocks", 1, pool.cores)
+    results = []
+    for leg, genome in enumerate(legs):
+        outcomes = pooled([Outcome(*flock[leg]) for flock in done.rows])
+        result = point_result(carried.target, genome, outcomes, settings.winner.tolerance)
+        result.branch = "up" if leg <= len(legs) // 2 else "down"
+        results.append(result)
+    return results
+
+
+def _in_waves(
+    fly: Callable[[range], Sequence[Any]],
+    done: Journal,
+    total: int,
+    what: str,
+    trials_each: int,
+    cores: int,
+) -> None:
+    """Fill the journal up to `total` rows, of which `fly` makes those with the given numbers."""
+    if done.rows:
+        log.info("Going on after %s of %s %s.", f"{len(done.rows):,}", f"{total:,}", what)
+    progress = progress_lines(f"of {total:,} {what}")
+    size = least = math.ceil(_TRIALS_PER_CORE * cores / trials_each)
+    while (first := len(done.rows)) < total:
+        start = time.monotonic()
+        done.add(fly(range(first, min(first + size, total))))
+        progress(len(done.rows))
+        seconds = max(time.monotonic() - start, _WAVE_SECONDS / _FASTEST_GROWTH)
+        in_time = int(size * _WAVE_SECONDS / seconds)
+        size = max(least, min(in_time, _MOST_TRIALS_IN_WAVE // trials_each))

@@ -23,6 +23,9 @@ class SweepSettings(Schema):
         None, ge=2, le=100_000, description="Size of a Sobol sample; 256 if over two genes"
     )
     trials: Trials = Field(10, description="Trials at each point")
+    up_and_down: bool = Field(
+        False, description="Carry each flock up one axis and down again, with no new start"
+    )
 
 
 class DataSettings(Schema):

@@ -44,6 +44,7 @@ POSTERIOR = "posterior.csv"
 PROGRESS = "progress.png"
 REPORT = "report.html"
 FIGURES = "figures"
+SWEEP_PLAN = "plan.json"
 _LOCK = ".lock"
 
 
@@ -94,6 +95,10 @@ class RunFolder:
     def holds_run(self) -> bool:
         return os.path.isfile(self / RUN)  # noqa: PTH113  # Unlike pathlib's, this never raises.
 
+    @property
+    def holds_sweep(self) -> bool:
+        return os.path.isfile(self / SWEEP_PLAN)  # noqa: PTH113
+
     def refuse_if_used(self) -> None:
         """A folder that is empty, or that a run died in before it had saved anything, is free."""
         try:
@@ -102,7 +107,7 @@ class RunFolder:
             raise InputError(
                 f"Cannot use {self.path} as a run folder: {brief(error)}. Choose another --out."
             ) from None
-        if RUN in names:
+        if RUN in names or self.holds_sweep:
             raise InputError(
                 f"{self.path} already holds a run, and is never overwritten. Choose another "
                 "--out, or go on with that run by `flockopt resume`."

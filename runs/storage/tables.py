@@ -61,8 +61,9 @@ def write_posterior(path: Path, target: Target, posterior: Posterior) -> None:
     write_csv(path, [*genes, "weight"], rows)
 
 
-def sweep_row(sweep: SweepFile, point: SweepPointResult) -> dict[str, float | None]:
-    found: dict[str, float | None] = {"trials": point.trials, "feasible": int(point.feasible)}
+def sweep_row(sweep: SweepFile, point: SweepPointResult) -> dict[str, object]:
+    found: dict[str, object] = {"branch": point.branch} if point.branch else {}
+    found |= {"trials": point.trials, "feasible": int(point.feasible)}
     for name, violation in point.violations.items():
         found[f"{name}_rate"] = violation.rate
     for name, mean in {"score": point.score, **point.measures}.items():

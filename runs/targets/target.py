@@ -1,7 +1,7 @@
 """What is being tuned: a model, its fixed parameters, its genes, and how a trial is judged."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from statistics import median
@@ -10,6 +10,7 @@ from flockopt.metrics.measure import Measure
 from flockopt.metrics.series import take_series, with_orders
 from flockopt.models.model import Model
 from flockopt.models.parameters import Parameter, Value, Values
+from flockopt.models.trajectory import Trajectory
 from flockopt.optim.genes import Gene
 from flockopt.optim.summary import Range
 from flockopt.optim.trials import Genome, Outcome, Request
@@ -44,11 +45,14 @@ class Target:
             values = {**values, **self.like_tracks}
         else:
             values = self.model.lengthen(values, request.length)
-        if request.detailed:
+        return self.judge(self.model.fly(values, seed), values, request.detailed)
+
+    def judge(self, flight: Iterable[Trajectory], values: Values, detailed: bool) -> Outcome:
+        if detailed:
             measures = with_orders([self.measure(name) for name in self.reported], values)
         else:
             measures = [self.measure(name) for name in self.judged]
-        series = take_series(measures, self.model.fly(values, seed), values)
+        series = take_series(measures, flight, values)
         found = {measure.name: measure.value(series[measure.name]) for measure in measures}
 
         margins = tuple(each.margin(found[each.measure], values) for each in self.constraints)
@@ -59,7 +63,7 @@ class Target:
         if any(found[name] is None for name in self.judged):
             violations.append(UNMEASURABLE)
 
-        details = found if request.detailed else None
+        details = found if detailed else None
         scores = []
         for objective in self.objectives:
             score = objective.score(found)

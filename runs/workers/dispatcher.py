@@ -34,7 +34,7 @@ def main(pipe: Connection) -> None:
         from flockopt.runs.workers.scheduler import Scheduler  # Imports Ray, so not any earlier.
 
         scheduler = Scheduler(briefing, pipe.send)
-        pipe.send(("ready", scheduler.inspect_cluster()))
+        pipe.send(("ready", scheduler.inspect_cluster(), scheduler.cores))
         while True:
             scheduler.run([Request(*request) for request in waves.get()])
     except FlockoptError as error:

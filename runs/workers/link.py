@@ -37,6 +37,8 @@ class RayLink:
     ) -> None:
         self._target, self._address, self._description = target, address, ""
         self._has_failed = False
+        #: Those that it had when it became ready.
+        self.cores = 0
         self._pipe, theirs = Pipe()
         parent = tempfile.gettempdir()
         try:
@@ -69,7 +71,7 @@ class RayLink:
 
     def wait_until_ready(self) -> str:
         if not self._description:
-            (self._description,) = self._receive()
+            self._description, self.cores = self._receive()
         return self._description
 
     def run(self, requests: Sequence[Request], progress: Callable[[int], None]) -> list[Outcome]:

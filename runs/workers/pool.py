@@ -31,6 +31,11 @@ class Pool:
         """Say where trials will run, once they can."""
         return self._link.wait_until_ready() if self._link else "in this process"
 
+    @property
+    def cores(self) -> int:
+        self.wait_until_ready()
+        return self._link.cores if self._link else 1
+
     def run(self, requests: Sequence[Request]) -> list[list[Outcome]]:
         """A match's score needs all the trials of a request, wherever they ran."""
         return list(map(pooled, self._fly(requests)))

@@ -40,13 +40,13 @@ class Scheduler:
         self._trial_seconds: float | None = None
 
     @property
-    def _cores(self) -> int:
+    def cores(self) -> int:
         cores = sum(cores for node, (_, cores) in self._nodes.items() if node not in self._unfit)
         return min(cores, self._briefing.workers or cores)
 
     def inspect_cluster(self) -> str:
         """Refuse a cluster that cannot do the work. Otherwise say what it is."""
-        workers = "1 worker" if self._cores == 1 else f"{self._cores} workers"
+        workers = "1 worker" if self.cores == 1 else f"{self.cores} workers"
         if self._briefing.address is None:
             return f"on an embedded Ray with {workers}"
         self._require_cpus()
@@ -85,7 +85,7 @@ class Scheduler:
         while backlog or in_flight:
             self._look_at_nodes()
             while backlog and len(in_flight) < self._most_in_flight():
-                task = backlog.take(max(1, self._cores), self._trial_seconds)
+                task = backlog.take(max(1, self.cores), self._trial_seconds)
                 in_flight[self._submit(task)] = task
             if ready := self._wait(list(in_flight)):
                 last_answer = time.monotonic()
@@ -104,7 +104,7 @@ class Scheduler:
         """A second task for each core hides the round trip, unless the user set a limit."""
         if self._briefing.address and self._briefing.workers:
             return self._briefing.workers
-        return max(1, 2 * self._cores)
+        return max(1, 2 * self.cores)
 
     def _submit(self, task: Task) -> Any:
         remote = self._remote.options(**avoiding(self._unfit)) if self._unfit else self._remote
@@ -165,15 +165,15 @@ class Scheduler:
             self._unfit.add(node)
             self._nodes = working_nodes()
             name = self._nodes.get(node, (node[:8], 0))[0]
-            if not self._cores:
+            if not self.cores:
                 raise RunError(f"Node {name} {problem}, and no other node is left. {_INSTALL}")
             self._send(("warning", f"Node {name} {problem}, so it gets no trials. {_INSTALL}"))
 
     def _look_at_nodes(self) -> None:
         if self._briefing.address and time.monotonic() - self._looked > _LOOK_SECONDS:
-            before = self._cores
+            before = self.cores
             self._nodes, self._looked = working_nodes(), time.monotonic()
             if self._trial_seconds is None:  # Ray takes a while to notice that a node has died.
                 self._require_cpus()
-            if self._cores != before:
-                self._send(("warning", f"The cluster went from {before} to {self._cores} cores."))
+            if self.cores != before:
+                self._send(("warning", f"The cluster went from {before} to {self.cores} cores."))

@@ -26,6 +26,7 @@ from flockopt.runs.targets.objective import Goal
 from flockopt.runs.targets.target import Target
 
 ORDER_AXIS = np.arange(1, ORDERS + 1)
+NULL_LABEL = "null: same shape, no local order"
 # Γ and g are left out at a radius that fits round fewer birds than this, in all frames together.
 _FEWEST_CENTRES = 30
 # A 95% interval reaches this many standard errors each way.
@@ -53,6 +54,8 @@ def plot_gamma(axes: Any, found: Sequence[Structure], name: str) -> None:
     # Like a trial's score, an order needs half of the frames.
     most = max(1, int(sum(each.gamma.size[0] for each in found)) // 2)
     band(axes, ORDER_AXIS, *pool([each.gamma for each in found], most), label=name)
+    null = pool([each.null_gamma for each in found], most)
+    band(axes, ORDER_AXIS, *null, GREEN, linestyle="--", marker="", label=NULL_LABEL)
     axes.axhline(1 / 3, color="grey", linestyle=":", label="isotropy")
     axes.set(xlabel="Order n of the neighbour", ylabel="γ(n)", ylim=(0, 1), xlim=(0, ORDERS + 1))
 

@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from flockopt.models.trajectory import Reals
-from flockopt.runs.report.figures.style import BLUE, RED, label, means_and_margins, panels
+from flockopt.runs.report.figures.style import BLUE, GREEN, RED, label, means_and_margins, panels
 from flockopt.runs.scoring.sweep import SweepFile
 
 _HATCH: dict[str, Any] = {"hatch": "////", "edgecolor": RED, "facecolor": "none", "linewidth": 0}
@@ -24,7 +24,7 @@ def draw_sweep(result: SweepFile) -> Figure:
         figure, axes = panels(len(measures), 2 if len(measures) == 4 else 3, (4.6, 3.6))
         draw = _line if len(names) == 1 else _heat_map if is_grid else _map_of_points
         for each, measure in zip(axes, measures, strict=True):
-            draw(each, result, measure)
+            (_branches if result.points[0].branch else draw)(each, result, measure)
     else:
         figure, axes = panels(len(measures) * len(names), len(names), (3.4, 2.6))
         for each, (measure, name) in zip(axes, product(measures, names), strict=True):
@@ -33,6 +33,7 @@ def draw_sweep(result: SweepFile) -> Figure:
     figure.suptitle(f"{result.model}: means{intervals} of {result.trials} trials a point")
     if not _feasible(result).all():
         is_hatched = len(names) == 1 or (len(names) == 2 and is_grid)
+        is_hatched &= not result.points[0].branch
         causes = {
             name
             for point in result.points
@@ -96,6 +97,26 @@ def _line(axes: Any, result: SweepFile, measure: str) -> None:
     edges = _edges(x[order], about.kind == "log")
     for place in np.flatnonzero(~_feasible(result)[order]):
         axes.axvspan(edges[place], edges[place + 1], alpha=0.5, **_HATCH)
+    _name_axis(axes, "x", result, name)
+    axes.set_ylabel(label(measure, result.units[measure]))
+
+
+def _branches(axes: Any, result: SweepFile, measure: str) -> None:
+    """The way up and the way down, which meet at the top."""
+    (name,) = result.axes
+    x, top = _along(result, name), len(result.points) // 2
+    mean, (below, above) = means_and_margins([point.measures[measure] for point in result.points])
+    for part, style, colour, way in (
+        (slice(top + 1), ">-", BLUE, "on the way up"),
+        (slice(top, None), "<--", GREEN, "on the way down"),
+    ):
+        axes.plot(x[part], mean[part], style, color=colour, markersize=5, label=way)
+        axes.fill_between(
+            x[part], (mean - below)[part], (mean + above)[part], color=colour, alpha=0.2
+        )
+    bad = ~_feasible(result)
+    axes.plot(x[bad], mean[bad], **_CROSS)
+    axes.legend(frameon=False)
     _name_axis(axes, "x", result, name)
     axes.set_ylabel(label(measure, result.units[measure]))
 

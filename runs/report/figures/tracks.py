@@ -1,16 +1,18 @@
 """Tracks as they were read. Each figure shows a kind of misreading at a glance."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from flockopt.metrics.arrays import quantile_over_birds, speeds
 from flockopt.models.trajectory import Reals, Trajectory
-from flockopt.runs.report.figures.style import BLUE, COLOURS, RED, label, legend, panels
-from flockopt.runs.scoring.recording import CurveResult
+from flockopt.runs.report.figures.flock import NULL_LABEL
+from flockopt.runs.report.figures.style import BLUE, COLOURS, GREEN, RED, label, legend, panels
+from flockopt.runs.scoring.recording import CurveResult, IntervalResult
 from flockopt.runs.tracks.assembly import Recording
 
 # More points than this would only darken a figure, and more names would not be legible.
@@ -111,6 +113,25 @@ def draw_measures(
         panel.set_xlim(0, np.ptp(flock.times))
         _without_rounding_noise(panel, values)
     figure.supxlabel(_time_label(flock), fontsize=10)
+    return figure
+
+
+def draw_gamma(
+    values: Sequence[float | None],
+    intervals: Sequence[IntervalResult | None],
+    null: Sequence[float | None],
+    dimensions: int,
+) -> Figure:
+    figure, (panel,) = panels(1, size=(6.4, 3.2))
+    orders = np.arange(1, len(values) + 1)
+    lows, highs = np.array([(x.low, x.high) if x else (None, None) for x in intervals], float).T
+    panel.plot(orders, np.array(values, float), "o-", color=BLUE, ms=3, label="these animals")
+    panel.fill_between(orders, lows, highs, color=BLUE, alpha=0.2, linewidth=0)
+    panel.plot(orders, np.array(null, float), "--", color=GREEN, label=NULL_LABEL)
+    panel.axhline(1 / dimensions, color="grey", linestyle=":", label="isotropy")
+    panel.set(xlabel="Order n of the neighbour", ylabel="γ(n)", ylim=(0, 1))
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    legend(figure, panel)
     return figure
 
 

@@ -93,7 +93,7 @@ def recording(result: RecordingResult) -> list[Paragraph]:
     for name, value in result.measures.items():
         spread = result.intervals[name]
         if isinstance(value, list) and isinstance(spread, list):
-            orders.append(_beside_uniform(value, spread, result.gamma_uniform or []))
+            orders.append(_beside_null(value, spread, result))
         elif not isinstance(value, list) and not isinstance(spread, list):
             label = with_unit(name, result.units.get(name))
             rows.append([f"  {label}", _over_frames(value, spread), _aside(name, result.medians)])
@@ -139,18 +139,18 @@ def _aside(name: str, medians: MediansResult) -> str:
     return "" if medians.get(name) is None else f"median {number(medians[name])}"
 
 
-def _beside_uniform(
+def _beside_null(
     values: Sequence[float | None],
     spreads: Sequence[IntervalResult | None],
-    uniform: Sequence[float | None],
+    result: RecordingResult,
 ) -> Paragraph:
+    columns = zip(values, spreads, result.gamma_null or [], result.gamma_uniform or [], strict=True)
     rows = []
-    for n, (value, spread, even) in enumerate(zip(values, spreads, uniform, strict=True), 1):
+    for n, (value, spread, null, uniform) in enumerate(columns, 1):
         if value is not None:
-            rows.append([f"  γ({n})", _over_frames(value, spread), number(even)])
-    return (
-        TextTable(["", "these animals", "uniform points in the same shape"], rows) if rows else ""
-    )
+            rows.append([f"  γ({n})", _over_frames(value, spread), number(null), number(uniform)])
+    heading = ["", "these animals", "with no local order", "uniform points"]
+    return TextTable(heading, rows) if rows else ""
 
 
 def studies(result: ReproductionResult) -> list[Paragraph]:
@@ -172,7 +172,7 @@ def sweep(result: SweepResult) -> list[Paragraph]:
     places = [["Tables and figures", result.run_dir], ["MLflow run", str(result.mlflow_run_id)]]
     return [
         f"{len(points):,} points of {result.trials:,} trials; {feasible:,} feasible.",
-        _points(result) if len(points) <= _MOST_POINTS else _nu(result),
+        _points(result) if len(points) <= _MOST_POINTS or points[0].branch else _nu(result),
         TextTable(None, places),
     ]
 
@@ -182,10 +182,12 @@ def _points(result: SweepResult) -> TextTable:
     rows = []
     for point in result.points:
         place = [f"{point.weights[axis]:.6g}" for axis in result.axes]
+        place += [point.branch] if point.branch else []
         means = [interval(point.measures[name]) for name in names]
         rows.append([*place, *means, "yes" if point.feasible else "no"])
     labels = [with_unit(name, result.units[name]) for name in names]
-    return TextTable([*result.axes, *labels, "feasible"], rows)
+    branch = ["branch"] if result.points[0].branch else []
+    return TextTable([*result.axes, *branch, *labels, "feasible"], rows)
 
 
 def _nu(result: SweepResult) -> Paragraph:

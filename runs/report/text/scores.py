@@ -109,8 +109,10 @@ def _gamma_by_order(result: ScoredResult) -> Paragraph:
         return ""
     if result.birds_used is None:
         return "γ could not be measured in any trial: too few birds were inside the sphere."
-    in_sphere = result.parameters["border"] == "sphere" and not result.periodic
+    in_sphere = result.parameters["border"] != "none" and not result.periodic
     which = "inside the sphere" if in_sphere else "the whole flock"
+    if in_sphere and result.parameters["border"] == "corrected":
+        which += ", and corrected for the flock's shape"
     means = " ".join(f"{order.mean:.2f}" if order else "-" for order in orders)
     return [
         f"γ(n) for n = 1 to {len(orders)}: {means}",

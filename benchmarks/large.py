@@ -2,6 +2,7 @@
 
 import resource
 import statistics
+import sys
 import time
 from collections import deque
 from concurrent.futures import ProcessPoolExecutor
@@ -27,6 +28,9 @@ ROOM = {
     "energy": lambda birds: SHORT | {"box": (birds / 3) ** 0.5},
     "reynolds": lambda birds: SHORT | dict.fromkeys(("width", "height"), 200 + 50 * birds**0.5),
     "pigeon": lambda birds: SHORT | {"start_radius": 20 * birds**0.5},
+    # With the default zones a flock gathers until every bird sees every other.
+    "couzin": lambda birds: {"settle": 0.0, "observe": 10.0, "attraction_width": 2.0},
+    "couzin_leaders": lambda birds: {"settle": 0.0, "observe": 10.0},
 }
 
 
@@ -67,14 +71,14 @@ def peak_megabytes(model, length, birds=SIZES[-1]):
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
 
 
-def main():
+def main(models):
     # First, since a new process starts with its parent's peak. A small trial compiles.
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        for model in ROOM:
+        for model in models:
             fresh.submit(peak_megabytes, model, 1, SIZES[0]).result()
             usual, long = (fresh.submit(peak_megabytes, model, n).result() for n in (1, 4))
             print(f"{model:12} {usual:.0f} MB, and 4 times as long {long:.0f} MB", flush=True)
-    for model in ROOM:
+    for model in models:
         growth(model, partial(flight, model))
     growth("γ", partial(measuring, lambda flock: anisotropy(flock, 1, "sphere")))
     growth(
@@ -86,4 +90,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ROOM)

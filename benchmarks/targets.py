@@ -1,4 +1,4 @@
-"""Each 2D model's default search, beside the median of 32 genomes from all over its bounds."""
+"""Models' default searches, beside the median of 32 genomes from all over the bounds."""
 
 import statistics
 import sys
@@ -7,6 +7,8 @@ import tempfile
 from flockopt import runs
 
 from support import search
+
+MODELS = ("vicsek", "energy", "reynolds", "pigeon", "consensus", "couzin", "couzin_leaders")
 
 
 def main(models):
@@ -26,4 +28,4 @@ def main(models):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["vicsek", "energy", "reynolds", "pigeon", "consensus"])
+    main(sys.argv[1:] or MODELS)

@@ -12,6 +12,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from flockopt import runs
@@ -187,3 +188,11 @@ def test_a_saved_flight_gives_its_measures(name):
     stored = json.loads((TESTS / "samples" / "flights" / "v1.json").read_text())
     found = runs.measure(TESTS / "samples" / "flights" / name, measure=list(stored["measures"]))
     assert_same(found, stored)
+
+
+@pytest.mark.parametrize("name", ["line", "up-and-down"])
+def test_a_stopped_sweep_ends_with_the_table_of_an_undisturbed_one(name):
+    shutil.copytree(SAMPLES / "sweeps-v1" / name, "sweep")
+    found = runs.resume("sweep", tracking_uri="mlflow.db", serial=True).table
+    stored = pd.read_csv(SAMPLES / "sweeps-v1" / f"{name}.csv")
+    pd.testing.assert_frame_equal(found[stored.columns], stored, check_dtype=False)

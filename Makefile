@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui test lint bench tables pins
+.PHONY: run ui test lint bench tables pins check-stores check-slurm check-hosts
 
 run: .venv/.runtime
 	@$(BIN)/flockopt optimize $(ARGS)
@@ -19,6 +19,25 @@ lint: .venv/.development build/links
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --package flockopt
 	PYTHONPATH=build/links $(BIN)/lint-imports --no-cache
+
+# The slow checks need Debian and root, and install what else they need.
+APT := apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq
+CHECK := FLOCKOPT_REQUIRE_TOOLS=1 $(BIN)/python -m pytest -n0 -s $(ARGS)
+
+check-stores: .venv/.development
+	test -d /usr/lib/postgresql || ($(APT) postgresql)
+	$(BIN)/pip install --quiet 'psycopg2-binary>=2.9,<3'
+	$(BIN)/pip install --quiet --upgrade --no-deps --target build/older-mlflow \
+		mlflow-skinny==3.3.2 sqlalchemy==2.0.43
+	$(CHECK) tests/slow/check_stores.py
+
+check-slurm: .venv/.development
+	type slurmctld slurmd munged ip >/dev/null || ($(APT) slurmctld slurmd munge iproute2)
+	$(CHECK) tests/slow/check_slurm.py
+
+check-hosts: .venv/.development
+	type ip >/dev/null || ($(APT) iproute2)
+	$(CHECK) tests/slow/check_hosts.py
 
 bench: .venv/.runtime
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'

@@ -18,7 +18,7 @@ from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.api import optimize as search
 from flockopt.runs.storage.folder import RunFolder, read_run
 from flockopt.runs.system.provenance import code_digest
-from flockopt.runs.workers.briefing import Briefing
+from flockopt.runs.workers.briefing import Briefing, Orders
 from flockopt.runs.workers.embedded import start_embedded
 from flockopt.runs.workers.pool import Pool
 
@@ -41,7 +41,8 @@ def pool_for_many_cores(seconds):
     from flockopt.runs.workers.scheduler import Scheduler
 
     class Wide(Scheduler):
-        _cores = CORES
+        cores = CORES
+        other_versions = {}  # noqa: RUF012
         _trial_seconds = property(lambda self: seconds, lambda self, value: None)
 
         def wait_until_ready(self):
@@ -53,7 +54,7 @@ def pool_for_many_cores(seconds):
             return [Outcome._make(each) for _, part in sorted(parts) for each in pickle.loads(part)]
 
     parts = []
-    briefing = Briefing(None, None, 600, "", code_digest(), pickle.dumps(Instant()))
+    briefing = Briefing(None, None, "", Orders(code_digest(), 600, False), pickle.dumps(Instant()))
     link = Wide(briefing, lambda message: parts.extend(message[1:]))
     return contextmanager(lambda *_: iter([Pool(Instant(), 600, link)]))
 

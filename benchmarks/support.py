@@ -68,5 +68,7 @@ def search(*options, env=None):
 class Instant:
     """A target whose trials take no time."""
 
+    plugins = ()
+
     def trial(self, request, seed):
         return Outcome(request.genome[0] / 2)

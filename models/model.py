@@ -10,6 +10,7 @@ from flockopt.models.parameters import Parameter, ParameterError, Values
 from flockopt.models.trajectory import Reals, Space, Trajectory
 
 Flight: TypeAlias = Trajectory | Iterable[Trajectory]
+Numbers: TypeAlias = Mapping[str, float | None]
 
 
 def _observe_longer(values: Values, factor: int) -> Values:
@@ -33,7 +34,7 @@ class Model:
     help: str
     parameters: Sequence[Parameter]
     #: A pure function of checked values and a seed below 2**53. It may yield a flight in pieces.
-    simulate: Callable[[Values, int], Flight]
+    simulate: Callable[[Values, int], Flight | Numbers]
     space: Callable[[Values], Space] = lambda values: Space()
     #: The default target: `genes`, `objective`, `constraints` and `measures` as in a config file,
     #: and the `search` settings that go with that objective.
@@ -53,6 +54,15 @@ class Model:
     go_on: Callable[[Values, int, Trajectory], Flight] | None = None
     #: The parameters that `go_on` cannot follow, because only a new start reads them.
     start_only: Sequence[str] = ()
+    #: For a simulator with no trajectory: the names of the numbers that `simulate` returns, in a
+    #: dict. They are its only measures.
+    gives: Sequence[str] = ()
+
+    @property
+    def has_a_length(self) -> bool:
+        """Whether its trials can be made longer."""
+        is_observed = any(parameter.name == "observe" for parameter in self.parameters)
+        return is_observed or self.lengthen is not _observe_longer
 
     def fly(
         self, values: Values, seed: int, after: Trajectory | None = None
@@ -65,10 +75,28 @@ class Model:
             flight = self.go_on(values, seed, after)
         else:
             raise ParameterError(f"the {self.name} model cannot go on from an earlier flight")
+        if self.gives:
+            yield _holding(flight, self.gives)
+            return
+        if isinstance(flight, Mapping):
+            raise TypeError(f"the model returned numbers. Name them, as gives={list(flight)}")
         for piece in flight if isinstance(flight, Iterable) else [flight]:
             if not isinstance(piece, Trajectory):
                 raise TypeError(f"the model must return a Trajectory, not {type(piece).__name__}")
             yield _checked(piece, space)
+
+
+def _holding(numbers: object, names: Sequence[str]) -> Trajectory:
+    """A flight of no birds, whose `hidden` part is the numbers."""
+    if not isinstance(numbers, Mapping):
+        raise TypeError(f"the model must return a dict of numbers, not {type(numbers).__name__}")
+    for name in names:
+        if name not in numbers:
+            raise ValueError(f"the model gave no {name}. Return None where it has no value")
+        if np.ndim(numbers[name]) or isinstance(numbers[name], str):
+            raise TypeError(f"the model must give one number as {name}, not {numbers[name]!r:.60}")
+    nobody = np.empty((1, 0, 2))
+    return Trajectory(np.zeros(1), nobody, nobody, hidden=numbers)
 
 
 def _checked(piece: Trajectory, space: Space) -> Trajectory:

@@ -49,6 +49,14 @@ class RunError(FlockoptError, RuntimeError):
     """Work that was properly asked for could not be done."""
 
 
+class ProgramError(Exception):
+    """A user's external program failed. The message is for users, and follows a trial's name."""
+
+
+class ProgramMissingError(ProgramError):
+    """It could not even be started."""
+
+
 def keep_secret(secret: str) -> None:
     """From now on, hide this wherever another library's message repeats it."""
     _known_secrets.add(secret)
@@ -86,11 +94,15 @@ def brief(error: BaseException | str) -> str:
 
 def raised(error: BaseException) -> str:
     """What was raised, with the line if that was in a user's file or notebook."""
-    where = ""
+    if isinstance(error, ProgramError):
+        return f"failed: {redact_foreign(str(error))}"
+    where, plugins_folder = "", None
     for frame, line in traceback.walk_tb(error.__traceback__):
-        module = frame.f_globals.get("__name__", "")
+        module, file = frame.f_globals.get("__name__", ""), Path(frame.f_code.co_filename)
         if module.startswith(PLUGIN_MODULE):
-            where = f", in {Path(frame.f_code.co_filename).name}, line {line}"
+            plugins_folder = file.parent
+        if plugins_folder and file.is_relative_to(plugins_folder):
+            where = f", in {file.name}, line {line}"
         elif module == "__main__":
             where = f", in {frame.f_code.co_name}, line {line}"
     return f"raised {type(error).__name__}: {brief(error)}{where}"

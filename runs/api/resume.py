@@ -86,7 +86,8 @@ def resume(
         target = target_of(folder, saved, plugins)
         if not has_trials_left(folder, saved, longer, target):
             placement = load_placement(serial=True)  # So Ray need not start.
-        with open_pool(target, placement) as pool, store_of(saved, place.tracking_uri) as store:
+        opened = store_of(folder, saved, place.tracking_uri)
+        with open_pool(target, placement) as pool, opened as store:
             pool.wait_until_ready()
             return finished_winner(
                 drive(folder, longer, target, store, pool, on_generation), folder, target

@@ -1,6 +1,7 @@
-"""`submit`: starting a search as a Ray job."""
+"""`submit`: starting a search as a Ray job, or as a Slurm job."""
 
-from collections.abc import Mapping
+import shlex
+from collections.abc import Mapping, Sequence
 
 from flockopt.runs.api.sources import Source, start_flag, tracks_in
 from flockopt.runs.config.placement import load_placement
@@ -9,7 +10,7 @@ from flockopt.runs.config.reading import Given
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
 from flockopt.runs.scoring.other_results import JobResult
-from flockopt.runs.search.submitting import new_job, resuming_job, start_job
+from flockopt.runs.search import queueing, submitting
 from flockopt.runs.targets.plugins import PluginsGiven, users_code
 
 
@@ -34,6 +35,11 @@ def submit(
     experiment: str | None = None,
     workers: int | None = None,
     trial_timeout: float | None = None,
+    slurm: bool = False,
+    nodes: int | None = None,
+    time: str | None = None,
+    sbatch: Sequence[str] = (),
+    only_print: bool = False,
 ) -> JobResult:
     """Start a search that goes on when this machine does not, as `flockopt submit` does.
 
@@ -48,6 +54,12 @@ def submit(
         out: A new run folder on the cluster. By default, one in ~/flockopt-runs there.
         tracking_uri: An MLflow store that the cluster can reach, and that outlasts the job.
         experiment, workers, trial_timeout: As for `optimize`.
+        slurm: Give the job to `sbatch`, in place of an address. It starts its own Ray, and its
+            paths and their defaults are as for `optimize`.
+        nodes: The nodes of a Slurm job. By default 1.
+        time: Its time limit, such as "8:00:00". Shortly before, it goes back in the queue.
+        sbatch: Further options for `sbatch`, such as `["--partition=long"]`.
+        only_print: Make the job's `script` and its folder, but do not submit it.
 
     Returns:
         A dict with the keys of `--json`, which are attributes too: the `job_id`, the
@@ -61,6 +73,16 @@ def submit(
         job = runs.submit(address="http://head:8265", tracking_uri="http://mlflow:5000")
         best = runs.load(job)  # Once it has ended.
     """
+    if not slurm and (nodes is not None or time or sbatch or only_print):
+        raise InputError("--nodes, --time, --print and sbatch's options need --slurm. Add it.")
+    options = shlex.split(sbatch) if isinstance(sbatch, str) else list(map(str, sbatch))
+    limit = None if time is None else str(time)
+    allocation = queueing.Allocation(1 if nodes is None else nodes, limit, options, only_print)
+    jobs = queueing if slurm else submitting
+
+    def started(job: submitting.Job) -> JobResult:
+        return queueing.queue(job, allocation) if slurm else submitting.start_job(job)
+
     code, tracks = users_code(plugin, model), tracks_in(data)
     flags = {
         "model": code.model,
@@ -80,9 +102,8 @@ def submit(
         "run.trial_timeout": trial_timeout,
     }
     if resume is None:
-        return start_job(
-            new_job(plan_search(Given(config, set, flags, code.plugins, tracks.objects)))
-        )
+        plan = plan_search(Given(config, set, flags, code.plugins, tracks.objects))
+        return started(jobs.new_job(plan))
 
     settings = (config, model, algorithm, seed, population, start, experiment)
     if set or per_bird or any(tracks) or any(each is not None for each in settings):
@@ -100,4 +121,4 @@ def submit(
         else resume
     )
     limits = {"generations": generations, "budget": budget}
-    return start_job(resuming_job(str(run), limits, placement, code.plugins))
+    return started(jobs.resuming_job(str(run), limits, placement, code.plugins))

@@ -137,7 +137,7 @@ def resume_sweep(
         saved = read_sweep(folder)
         target = target_of(folder, saved.run, plugins)
         found = finished_sweep(folder)
-        with store_of(saved.run, tracking_uri) as store:
+        with store_of(folder, saved.run, tracking_uri) as store:
             if found is None:
                 warn_of_other_code(saved.run)
                 points = saved_points(folder, saved)

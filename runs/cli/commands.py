@@ -85,21 +85,28 @@ def resume(as_json: bool, **arguments: Any) -> None:
     _show(runs.resume(**arguments), as_json)
 
 
-@flockopt.command()
-@click.argument("config", required=False)
+@flockopt.command(context_settings={"ignore_unknown_options": True})
+@click.argument("words", nargs=-1, metavar="[CONFIG] [SBATCH'S OPTIONS]")
 @click.option("--address", metavar="URL", help="The Jobs address, such as http://head:8265.")
+@click.option("--slurm", is_flag=True, help="Give the job to sbatch. It starts its own Ray.")
+@click.option("--nodes", type=int, help="Of a Slurm job. [default: 1]")
+@click.option("--time", metavar="H:MM:SS", help="Its limit, before which it requeues itself.")
+@click.option("--print", "only_print", is_flag=True, help="Print its script; do not submit it.")
 @click.option("--resume", metavar="RUN", help="Go on with this run folder or MLflow run id.")
 @options.search
 @options.workers
 @options.trial_timeout
 @options.output
-def submit(as_json: bool, **arguments: Any) -> None:
-    """Start a search as a Ray job, which goes on when this machine does not.
+def submit(as_json: bool, words: tuple[str, ...], **arguments: Any) -> None:
+    """Start a search as a Ray job or a Slurm job, which goes on when this machine does not.
 
     CONFIG is a TOML file on this machine. --out and --tracking-uri are as the cluster sees them,
-    and must outlast the job.
+    and must outlast the job. With --slurm, options that are not listed here go to sbatch.
     """
-    _show(runs.submit(**arguments), as_json)
+    config, for_sbatch = options.config_and_others(words)
+    if for_sbatch and not arguments["slurm"]:
+        raise click.UsageError(f"Unexpected '{for_sbatch[0]}'. Options for sbatch need --slurm.")
+    _show(runs.submit(config, sbatch=for_sbatch, **arguments), as_json)
 
 
 @flockopt.command()

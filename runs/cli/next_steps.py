@@ -8,14 +8,15 @@ from pathlib import Path
 from flockopt.runs.report.text.paragraphs import TextTable
 from flockopt.runs.scoring.other_results import JobResult
 from flockopt.runs.scoring.results import SearchResult
-from flockopt.runs.storage.folder import PLUGINS
+from flockopt.runs.storage.folder import PLUGINS, RUN, read_run
+from flockopt.runs.targets.plugins import files_needed
 
 
 def after_search(result: SearchResult) -> TextTable:
     folder = _near(Path(str(result.run_dir)))
     again = [_program(), "evaluate", shlex.quote(str(folder))]
-    for plugin in folder.glob(f"{PLUGINS}/*.py"):
-        again += ["--plugin", shlex.quote(str(plugin))]
+    for name in files_needed(read_run(folder / RUN).versions):
+        again += ["--plugin", shlex.quote(str(folder / PLUGINS / name))]
     rows = [["MLflow run", result.mlflow_run_id], ["Evaluate again", " ".join(again)]]
     if result.report:
         rows.append(["Report", str(_near(Path(result.report)))])

@@ -71,6 +71,14 @@ def genome_or_numbers(context: click.Context, option: click.Parameter, text: Any
     return text
 
 
+def config_and_others(words: tuple[str, ...]) -> tuple[str | None, list[str]]:
+    """A word after an unknown option is that option's value, unless it is clearly a config."""
+    for place, word in enumerate(words):
+        if not word.startswith("-") and (place == 0 or word.lower().endswith(".toml")):
+            return word, [*words[:place], *words[place + 1 :]]
+    return None, list(words)
+
+
 model = click.option("--model", metavar="NAME", help="The flocking model. [default: metric]")
 changes = click.option(
     "--set",
@@ -86,7 +94,10 @@ weights = click.option(
     help="Values of the genes, in the model's order or each as NAME=VALUE.",
 )
 plugin = click.option(
-    "--plugin", multiple=True, metavar="FILE", help="Run a Python file of your models or measures."
+    "--plugin",
+    multiple=True,
+    metavar="FILE",
+    help="Run a Python file of your models or measures, or the program of a TOML file.",
 )
 measure = click.option(
     "--measure", multiple=True, metavar="NAME", help="A measure to take. May be repeated."

@@ -33,6 +33,8 @@ def _text(result: dict[str, Any]) -> list[Paragraph]:
             return overviews.sweep(result)
         case ReproductionResult():
             return overviews.studies(result)
+        case JobResult(job_id="", script=str(script)):
+            return [script.rstrip()]
         case JobResult():
             return [next_steps.after_submit(result)]
     return overviews.models(result)

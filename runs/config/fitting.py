@@ -43,6 +43,11 @@ def with_tracks(
             f"No value is given for {names[0]}. Give tracking files with --data or under [data], "
             f"or a number, as match.{names[0]} = 0.5."
         )
+    if target.model.gives:
+        raise InputError(
+            f"The {target.model_name} model gives no trajectory, so its numbers cannot be taken "
+            f"from tracks. Give each goal, as match.{names[0]} = 0.5."
+        )
     values = target.values(tuple(gene.at(0.5) for gene in target.genes))
     flock = _like(read_tracks(data, tracks).flock, target.model.space(values))
     goals = _goals(target, values, names, flock)

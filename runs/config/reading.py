@@ -101,6 +101,8 @@ def read_config(given: Given, otherwise: Mapping[str, Any] | None = None) -> Ask
             usual = default_settings(model).genes or {}
             data["genes"] = {name: {} for name in usual if name not in fixed} | data["genes"]
 
+    if not model.has_a_length and isinstance(data.setdefault("winner", {}), dict):
+        data["winner"].setdefault("endurance_length", 1)
     to_measure = _goals_to_measure(data)
     asked = Asked(validate(Config, data, blame), known.plugins, blame)
     if to_measure:

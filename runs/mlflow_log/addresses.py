@@ -2,12 +2,21 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import unquote, urlsplit
 
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike
 from flockopt.runs.storage.folder import HOME
 from flockopt.runs.system.secrets import WEB_SCHEMES, scheme_of, without_secrets
+
+if TYPE_CHECKING:
+    from sqlalchemy import Connection
+
+_DATABASES = ("sqlite", "postgresql", "mysql", "mssql")
 
 
 def is_run_id(text: str) -> bool:
@@ -16,6 +25,35 @@ def is_run_id(text: str) -> bool:
 
 def is_server(uri: str) -> bool:
     return scheme_of(uri) in WEB_SCHEMES
+
+
+def is_database(uri: str) -> bool:
+    return scheme_of(uri).partition("+")[0] in _DATABASES
+
+
+@contextmanager
+def connected(uri: str) -> Iterator["Connection"]:
+    """To a database, without MLflow."""
+    from sqlalchemy import NullPool, create_engine
+
+    with create_engine(uri, poolclass=NullPool).connect() as database:
+        yield database
+
+
+def local_path(location: str) -> Path | None:
+    """The folder that an artifact location names, if it names one."""
+    parts = urlsplit(location)
+    if parts.scheme == "file":
+        return Path(unquote(parts.path))
+    return None if parts.scheme else Path(location)
+
+
+def proxied_path(location: str) -> str | None:
+    """For a location that a server made: its place in the folder where that server keeps files."""
+    parts = urlsplit(location)
+    return (
+        parts.path.lstrip("/") if parts.scheme == "mlflow-artifacts" and not parts.netloc else None
+    )
 
 
 def keeps_artifacts(uri: str) -> bool:

@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from flockopt.runs.mlflow_log import entries
 from flockopt.runs.mlflow_log.lease import Lease
-from flockopt.runs.mlflow_log.store import Store
+from flockopt.runs.mlflow_log.store import Store, is_about_deletion, upload
 from flockopt.runs.scoring.results import SearchResult
 from flockopt.runs.storage import folder as names
-from flockopt.runs.storage.folder import RunFile, RunFolder
+from flockopt.runs.storage.folder import RunFile, RunFolder, read_run
 from flockopt.runs.targets.target import Target
 
 log = logging.getLogger(__name__)
@@ -44,6 +44,7 @@ class Mirror:
         self._store, self._client, self._lease = store, store.client, lease
         self._folder, self._run, self._target = folder, run, target
         self._id = str(run.mlflow_run_id)
+        self._files = store.files(self._id)
         # Counts of generations: from an earlier driver, in the folder, and known to be in MLflow.
         self._inherited = self._saved = self._copied = 0
         self._had: _Copied | None = None
@@ -65,8 +66,8 @@ class Mirror:
         ]
         tags = entries.tags(settings) | {entries.FOLDER_TAG: str(self._folder.path)}
         self._upload(names.RUN, names.CONFIG)
-        for plugin in (self._folder / names.PLUGINS).glob("*.py"):
-            self._client.log_artifact(self._id, str(plugin), names.PLUGINS)
+        if (self._folder / names.PLUGINS).exists():
+            self._upload(names.PLUGINS)
         self._client.log_batch(self._id, params=params, tags=[RunTag(*tag) for tag in tags.items()])
         self._client.update_run(self._id, status="RUNNING")
         self._thread.start()
@@ -107,8 +108,9 @@ class Mirror:
                 self._copy_what_is_missing()
             except Exception as error:
                 if not self._is_failing:
+                    does = "takes no more" if is_about_deletion(error) else "is not answering"
                     cause = self._store.explain(error)
-                    log.warning("MLflow is not answering, but the search goes on: %s", cause)
+                    log.warning("MLflow %s, but the search goes on: %s", does, cause)
                 self._is_failing, self._had = True, None
                 self._abandoned.wait(_RETRY_SECONDS)
                 continue
@@ -149,13 +151,13 @@ class Mirror:
 
     def _copy_generation(self, index: int) -> None:
         if self._had is None:
-            files = self._client.list_artifacts(self._id, names.CHECKPOINTS)
+            files = self._files.list_artifacts(names.CHECKPOINTS)
             sizes = {file.path: file.file_size for file in files}
             self._had = _Copied(self._steps(entries.GENERATION_MARK), sizes)
         path = self._folder.checkpoint_path(index)
         size = self._had.checkpoint_sizes.get(f"{names.CHECKPOINTS}/{path.name}")
         if index >= self._inherited or size != path.stat().st_size:
-            self._client.log_artifact(self._id, str(path), names.CHECKPOINTS)
+            self._files.log_artifact(str(path), names.CHECKPOINTS)
         if index not in self._had.steps:
             checkpoint = self._folder.checkpoint(index, self._run.key)
             if checkpoint is None:
@@ -163,7 +165,10 @@ class Mirror:
             self._log(entries.generation_metrics(self._target, checkpoint), index, checkpoint.time)
 
     def _copy_files(self, result: SearchResult) -> None:
-        self._upload(names.GENOMES, names.GENERATIONS)
+        self._upload(names.RUN, names.GENOMES, names.GENERATIONS)
+        for tag in entries.version_tags(read_run(self._folder / names.RUN).versions).items():
+            if tag[0] not in entries.version_tags(self._run.versions):  # Those of other nodes.
+                self._client.set_tag(self._id, *tag)
         # The winners, earlier ones too, and whatever else could be made.
         for pattern in (
             f"{names.FRONT}*",
@@ -196,5 +201,5 @@ class Mirror:
 
     def _upload(self, *files: str) -> None:
         for name in files:
-            self._client.log_artifact(self._id, str(self._folder / name))
+            upload(self._files, self._folder / name)
             self._progressed = time.monotonic()

@@ -30,6 +30,9 @@ def register(store: Store, folder: RunFolder, run: RunFile) -> tuple[str, dict[s
             tags["mlflow.user"] = getpass.getuser()
         name = folder.path.name[:LONGEST_NAME]
         found = earlier[0] if earlier else store.client.create_run(experiment, None, tags, name)
+    elif found.info.lifecycle_stage == "active":
+        store.follow_move()
+        store.require_arrival(found.info.experiment_id)
     if found.info.lifecycle_stage == "deleted":
         raise InputError(
             f"The MLflow run {found.info.run_id} has been deleted. Restore it in the UI, or give "

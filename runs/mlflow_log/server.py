@@ -14,11 +14,11 @@ from contextlib import contextmanager, suppress
 from http.client import HTTPConnection, HTTPException
 from typing import IO
 
-from flockopt.runs.errors import InputError, RunError, brief
+from flockopt.runs.errors import InputError, RunError, brief, optional
 from flockopt.runs.mlflow_log.addresses import is_server
 from flockopt.runs.mlflow_log.entries import SCORE_METRIC, WINNER_MARK, weight_metrics
 from flockopt.runs.mlflow_log.store import QUIET, Store, open_store
-from flockopt.runs.system.processes import end_session, python_environment
+from flockopt.runs.system.processes import end_session, guarded, python_environment
 
 log = logging.getLogger(__name__)
 
@@ -35,7 +35,9 @@ def serve_ui(uri: str, experiment: str, port: int | None) -> None:
     port = _free_port(port)
     with open_store(uri) as store:
         page = _runs_page(store, experiment)
-    with tempfile.TemporaryFile("w+") as output, _server(uri, port, output) as process:
+        with optional("Finding the artifacts of a moved store"), store.explained():
+            store.follow_move()
+    with tempfile.TemporaryFile("w+") as output, _server(store, port, output) as process:
         log.info("Starting the MLflow UI on %s.", store.shown)
         deadline = time.monotonic() + _START_SECONDS
         while process.poll() is None and time.monotonic() < deadline:
@@ -99,14 +101,15 @@ def _free_port(asked: int | None) -> int:
 
 
 @contextmanager
-def _server(uri: str, port: int, output: IO[str]) -> Iterator[subprocess.Popen[bytes]]:
+def _server(store: Store, port: int, output: IO[str]) -> Iterator[subprocess.Popen[bytes]]:
     environment = python_environment() | QUIET
     # Other users of a machine can read a command line, and the address may hold a password.
-    environment["MLFLOW_BACKEND_STORE_URI"] = uri
+    environment["MLFLOW_BACKEND_STORE_URI"] = store.uri
+    environment.setdefault("MLFLOW_ARTIFACTS_DESTINATION", str(store.servers_folder))
     environment["MLFLOW_SERVER_ENABLE_JOB_EXECUTION"] = "false"  # Spares a dozen processes.
     command = ["-m", "mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
     process = subprocess.Popen(
-        [sys.executable, "-m", "flockopt.runs.system.processes", sys.executable, *command],
+        guarded([sys.executable, *command]),
         stdin=subprocess.PIPE,
         stdout=output,
         stderr=output,

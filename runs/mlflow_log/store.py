@@ -13,7 +13,18 @@ from typing import TYPE_CHECKING, Any
 from filelock import FileLock
 
 from flockopt.runs.errors import FlockoptError, InputError, RunError, brief
-from flockopt.runs.mlflow_log.addresses import keeps_artifacts, sqlite_path, sqlite_uri
+from flockopt.runs.mlflow_log.addresses import (
+    is_database,
+    is_server,
+    keeps_artifacts,
+    local_path,
+    proxied_path,
+    sqlite_path,
+    sqlite_uri,
+)
+from flockopt.runs.mlflow_log.moved import moved_artifacts, note_new_places
+from flockopt.runs.mlflow_log.schema import require_our_schema
+from flockopt.runs.mlflow_log.served import ServersDisk
 from flockopt.runs.storage.folder import HOME
 from flockopt.runs.system.atomic import replacing
 from flockopt.runs.system.deadline import in_time
@@ -22,6 +33,7 @@ from flockopt.runs.system.secrets import without_secrets
 
 if TYPE_CHECKING:
     from mlflow.entities import Run
+    from mlflow.store.artifact.artifact_repo import ArtifactRepository
 
 QUIET = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
@@ -33,6 +45,9 @@ QUIET = {
 _IMPATIENT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_HTTP_REQUEST_TIMEOUT": "20"}
 #: MLflow's limit for the name of a run.
 LONGEST_NAME = 200
+# The folders of artifacts beside a database: ours, and the one that an MLflow server would make.
+_OUR_FOLDER, _SERVERS_FOLDER = "mlflow-artifacts", "mlartifacts"
+_PROBE_TAG = "flockopt.probe"
 
 
 @contextmanager
@@ -75,6 +90,8 @@ class Store:
         from mlflow import MlflowClient
 
         def connect() -> MlflowClient:
+            if is_database(uri):
+                require_our_schema(uri, may_be_empty=create)
             client = MlflowClient(uri)
             client.search_experiments(max_results=1)
             return client
@@ -97,6 +114,10 @@ class Store:
     def explain(self, error: Exception) -> str:
         """The cause and the cure."""
         text = str(error)
+        if is_about_deletion(error):
+            return "the run has been deleted there. Restore it in the UI."
+        if isinstance(error, ImportError):
+            return f"{brief(error)}. Install that driver for the database."
         if self._path:
             cause = brief(error).partition(" [SQL")[0].partition(" (Background")[0]
             return f"{cause}. Check the file and its disk, or give another --tracking-uri."
@@ -108,17 +129,31 @@ class Store:
         known = re.search("Connection refused|Connection reset|timed out|Failed to resolve", text)
         return f"{known[0] if known else brief(error)}. Check the address, and that it is up."
 
+    @property
+    def servers_folder(self) -> Path:
+        """Where `flockopt ui` keeps the artifacts of experiments that are made through it."""
+        return self._home / _SERVERS_FOLDER
+
+    @property
+    def _home(self) -> Path:
+        return self._path.parent if self._path else HOME.absolute()
+
+    def follow_move(self) -> None:
+        """Let MLflow itself find the artifacts of a project that was moved or copied."""
+        if self._path:
+            note_new_places(self._path)
+
     def experiment_id(self, name: str) -> str:
-        """Find or make an experiment. Another process may be making it at the same moment."""
+        """Find or make an experiment that can take our runs, artifacts and all."""
         from mlflow.exceptions import MlflowException
 
+        self.follow_move()
         if self.client.get_experiment_by_name(name) is None:
             # Without a server, artifacts would go under whichever folder is current at the time.
-            home = self._path.parent if self._path else HOME.absolute()
-            location = None if keeps_artifacts(self.uri) else (home / "mlflow-artifacts").as_uri()
+            location = None if keeps_artifacts(self.uri) else (self._home / _OUR_FOLDER).as_uri()
             try:
                 self.client.create_experiment(name, location)
-            except MlflowException as error:
+            except MlflowException as error:  # Another process may have made it just now.
                 if error.error_code != "RESOURCE_ALREADY_EXISTS":
                     raise
         experiment: Any = self.client.get_experiment_by_name(name)
@@ -127,7 +162,50 @@ class Store:
                 f"The MLflow experiment '{name}' has been deleted. Restore it, or choose another "
                 "name with --experiment."
             )
+        self.require_arrival(experiment.experiment_id)
         return str(experiment.experiment_id)
+
+    def require_arrival(self, experiment_id: str) -> None:
+        """Refuse an experiment whose artifacts we could not send to where they belong."""
+        experiment = self.client.get_experiment(experiment_id)
+        location, what = experiment.artifact_location, f"The MLflow experiment '{experiment.name}'"
+        if proxied_path(location) is not None and not (self._path or keeps_artifacts(self.uri)):
+            raise InputError(
+                f"{what} keeps its files with an MLflow server. Give that server's address as "
+                "--tracking-uri, or choose another name with --experiment."
+            )
+        if is_server(self.uri) and local_path(location) and not self._shares_disk(experiment_id):
+            raise InputError(
+                f"{what} keeps its files in {local_path(location)} on the server's disk, which "
+                "this machine does not share, so they would be lost. Choose a new name with "
+                "--experiment; the server must not have --no-serve-artifacts."
+            )
+
+    def _shares_disk(self, experiment_id: str) -> bool:
+        """Only a run's files can be listed, so the experiment keeps a deleted run for asking."""
+        from mlflow.entities import ViewType
+
+        is_probe = f"tags.`{_PROBE_TAG}` = 'yes'"
+        earlier = self.client.search_runs([experiment_id], is_probe, ViewType.DELETED_ONLY)
+        if earlier:
+            info = earlier[0].info
+        else:
+            info = self.client.create_run(experiment_id, None, {_PROBE_TAG: "yes"}, "probe").info
+            self.client.delete_run(info.run_id)
+        artifacts = local_path(info.artifact_uri)
+        return bool(artifacts and ServersDisk(self.uri, info.run_id).is_shared(artifacts))
+
+    def files(self, run_id: str) -> "ArtifactRepository":
+        """A run's artifacts, wherever they now are."""
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+        from mlflow.utils.uri import add_databricks_profile_info_to_artifact_uri as with_profile
+
+        location = self.client.get_run(run_id).info.artifact_uri
+        if self._path and (within := proxied_path(location)):
+            location = (self.servers_folder / within).as_uri()
+        elif self._path and (moved := moved_artifacts(self._path, location)):
+            location = moved.as_uri()
+        return get_artifact_repository(with_profile(location, self.uri), tracking_uri=self.uri)
 
     def find_run(self, run_id: str) -> "Run | None":
         from mlflow.exceptions import MlflowException
@@ -140,17 +218,34 @@ class Store:
                     raise
         return None
 
-    def download(self, run_id: str, name: str, folder: Path) -> Path | None:
+    def download(self, run_id: str, name: str, folder: Path) -> None:
         """Fetch one of a run's files or folders, if it has it."""
-        if self.find_run(run_id) is None:
+        run = self.find_run(run_id)
+        if run is None:
             raise InputError(
                 f"MLflow at {self.shown} has no run {run_id}. Check the id, or give the "
                 "--tracking-uri that the search used."
             )
         with self.explained():
-            if name not in {entry.path for entry in self.client.list_artifacts(run_id)}:
-                return None
-            return Path(self.client.download_artifacts(run_id, name, str(folder)))
+            if is_server(self.uri) and local_path(run.info.artifact_uri):
+                disk = ServersDisk(self.uri, run_id)
+                if name in (entries := disk.entries()):
+                    disk.download(name, entries[name], folder)
+                    return
+            files = self.files(run_id)
+            if name in {entry.path for entry in files.list_artifacts(None)}:
+                files.download_artifacts(name, str(folder))
+
+
+def upload(files: "ArtifactRepository", path: Path) -> None:
+    if path.is_dir():
+        files.log_artifacts(str(path), path.name)
+    else:
+        files.log_artifact(str(path))
+
+
+def is_about_deletion(error: Exception) -> bool:
+    return bool(re.search(r"must be in the 'active' state|Run with id=\w+ not found", str(error)))
 
 
 def _build_sqlite(path: Path) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from flockopt.runs.mlflow_log.entries import sweep_metrics, version_tags, with_parameters
-from flockopt.runs.mlflow_log.store import LONGEST_NAME, Store
+from flockopt.runs.mlflow_log.store import LONGEST_NAME, Store, upload
 from flockopt.runs.scoring.sweep import SweepFile
 from flockopt.runs.storage.folder import RunFile
 
@@ -41,9 +41,7 @@ def log_sweep(store: Store, run_id: str, folder: Path, sweep: SweepFile) -> None
     settings = {"model": sweep.model, "seed": sweep.seed, "sweep": design}
     params = [Param(*each) for each in with_parameters(sweep.parameters, settings).items()]
     client.log_batch(run_id, metrics, params)
-    for file in sorted(folder.glob("[!.]*")):
-        if file.is_dir():
-            client.log_artifacts(run_id, str(file), file.name)
-        else:
-            client.log_artifact(run_id, str(file))
+    files = store.files(run_id)
+    for path in sorted(folder.glob("[!.]*")):
+        upload(files, path)
     client.set_terminated(run_id)

@@ -21,21 +21,30 @@ class Section(NamedTuple):
 
 
 def write_page(
-    path: Path, title: str, summary: str, scene: Scene, sections: Sequence[Section]
+    path: Path, title: str, summary: str, scene: Scene | None, sections: Sequence[Section]
 ) -> None:
-    here = Path(__file__).parent
-    caption = scene.caption
-    if scene.positions.shape[2] == 3:
-        caption += " Drag it, or use the arrow keys, to turn it. Darker birds are nearer."
-    page = Template((here / "page.html").read_text(encoding="utf-8")).substitute(
+    page = Template(_text_of("page.html")).substitute(
         title=escape(title),
         summary=escape(summary),
-        caption=escape(caption),
-        scene=json.dumps(scene.packed()).replace("<", "\\u003c"),
-        script=(here / "replay.js").read_text(encoding="utf-8"),
+        player=_player(scene) if scene else "",
         sections="\n".join(map(_section, sections)),
     )
     write_text(path, page)
+
+
+def _player(scene: Scene) -> str:
+    caption = scene.caption
+    if scene.positions.shape[2] == 3:
+        caption += " Drag it, or use the arrow keys, to turn it. Darker birds are nearer."
+    return Template(_text_of("player.html")).substitute(
+        caption=escape(caption),
+        scene=json.dumps(scene.packed()).replace("<", "\\u003c"),
+        script=_text_of("replay.js"),
+    )
+
+
+def _text_of(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
 
 
 def picture(png: bytes, description: str) -> str:

@@ -65,17 +65,20 @@ def write_report(
     history: History | None,
 ) -> None:
     """The page, and each of its figures as a file. Its flights have seeds of their own."""
-    flights = _flights(target, genome, result.seed)
-    drawings = [*_result_drawings(target, result), *_flight_drawings(target, genome, flights)]
+    drawings, scene = list(_result_drawings(target, result)), None
+    if not target.model.gives:
+        flights = _flights(target, genome, result.seed)
+        drawings += _flight_drawings(target, genome, flights)
+        scene = stage(flights[0])
     if history:
         drawings[:0] = _posterior_drawings(history, result)
         drawings += _search_drawings(history, genome)
     sections = drawn(drawings)
     save_figures(figures, sections)
-    title = f"The {target.model_name} flock"
+    title = f"The {target.model_name} {'flock' if scene else 'model'}"
     if target.genes:
         title += f" with {target.describe(genome)}"
-    write_page(page, title, as_text(scores.summary(result)), stage(flights[0]), sections)
+    write_page(page, title, as_text(scores.summary(result)), scene, sections)
 
 
 def write_flight_page(

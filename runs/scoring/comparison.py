@@ -9,6 +9,7 @@ from flockopt.optim.trials import Genome, Outcome, Request, Runner
 from flockopt.optim.winner import Checks
 from flockopt.runs.scoring.assessment import Flown, assess, fly
 from flockopt.runs.scoring.results import ComparisonResult, estimate_result, summary_result
+from flockopt.runs.targets.plugins import Plugin
 from flockopt.runs.targets.target import Target
 
 _VERDICTS: dict[int, Literal["better", "undecided", "worse"]] = {
@@ -73,6 +74,10 @@ class SeveralTargets:
     """Several targets for one pool of workers. A genome starts with the number of its target."""
 
     targets: tuple[Target, ...]
+
+    @property
+    def plugins(self) -> list[Plugin]:
+        return [plugin for target in self.targets for plugin in target.plugins]
 
     def trial(self, request: Request, seed: int) -> Outcome:
         number, *genome = request.genome

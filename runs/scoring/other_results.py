@@ -76,3 +76,5 @@ class JobResult(Record):
     follow: str
     stop: str
     resume: str
+    #: That of a Slurm job. If it was only asked for, `job_id` is empty.
+    script: str | None

@@ -1,6 +1,5 @@
 """Measuring a long recording in stretches: on all cores, and with little memory for each."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -12,6 +11,7 @@ from flockopt.metrics.registry import built_in
 from flockopt.metrics.series import Series, take_series
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import PIECE, Trajectory
+from flockopt.runs.system.cores import usable_cores
 
 T = TypeVar("T")
 
@@ -28,7 +28,7 @@ def on_all_cores(work: Callable[[slice], T], flock: Trajectory, least_frames: in
     stretches = [slice(start, start + length) for start in range(0, frames, length)]
     if len(stretches) == 1:
         return [work(stretches[0])]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as threads:
         return list(threads.map(work, stretches))
 
 

@@ -22,6 +22,7 @@ from flockopt.runs.search.recovery import finished_genome, with_limits
 from flockopt.runs.storage.folder import GENOME, Checkpoint, RunFile, RunFolder
 from flockopt.runs.storage.genome import GenomeFile, write_front, write_genome
 from flockopt.runs.storage.result import search_result, write_result
+from flockopt.runs.system.provenance import NODE_KEY
 from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.pool import Pool
@@ -80,7 +81,8 @@ class _Driver:
     on_generation: OnGeneration | None
 
     def __post_init__(self) -> None:
-        self.mirror = Mirror(self.store, self.lease, self.folder, self.run, self.target)
+        with self.store.explained():
+            self.mirror = Mirror(self.store, self.lease, self.folder, self.run, self.target)
 
     def finish(self) -> Finished:
         try:
@@ -110,6 +112,9 @@ class _Driver:
         flown = None
         if saved is None:
             saved, flown = conclude(self.run, target, strategy, last, self.pool.run)
+            self._note_versions()
+            of_nodes = {k: v for k, v in self.run.versions.items() if k.startswith(NODE_KEY)}
+            saved = saved.model_copy(update={"versions": saved.versions | of_nodes})
             write_front(folder, target, saved, only_missing=False)
             write_genome(folder / GENOME, saved)
         else:
@@ -162,6 +167,7 @@ class _Driver:
         checkpoint = Checkpoint(
             key=self.run.key, time=time.time(), seconds=seconds, generation=generation
         )
+        self._note_versions()
         self.folder.save_checkpoint(checkpoint)
         self._stop_if_taken()
         self.mirror.saved(generation.index)
@@ -170,6 +176,12 @@ class _Driver:
             log.warning("%s", messages.shortfall(generation))
         if self.on_generation:
             self.on_generation(generation_result(self.target, generation))
+
+    def _note_versions(self) -> None:
+        versions = self.run.versions | self.pool.other_versions
+        if versions != self.run.versions:
+            self.run = self.run.model_copy(update={"versions": versions})
+            self.folder.save_run(self.run)
 
     def _stop_if_taken(self, more: str = "") -> None:
         if place := self.lease.taken_by:

@@ -5,10 +5,10 @@ from contextlib import contextmanager
 
 from flockopt.models.trajectory import Trajectory
 from flockopt.optim.trials import Genome
-from flockopt.runs.errors import FlockoptError, InputError, raised, trace_of, with_trace
+from flockopt.runs.errors import FlockoptError, InputError, raised, trace_of
 from flockopt.runs.system.progress import progress_lines
 from flockopt.runs.targets.target import Target
-from flockopt.runs.workers.batch import trial_error
+from flockopt.runs.workers.failures import trial_error
 
 # In 3D, this many positions and velocities take 2.4 GB.
 _MOST_KEPT = 50_000_000
@@ -22,13 +22,13 @@ def as_trial(target: Target, genome: Genome, seed: int) -> Iterator[None]:
     except FlockoptError:
         raise
     except Exception as error:
-        raise with_trace(
-            trial_error(target, genome, seed, raised(error)), trace_of(error)
-        ) from None
+        raise trial_error(target, genome, seed, raised(error), trace_of(error)) from None
 
 
 def pieces_to_keep(target: Target, genome: Genome, seed: int) -> list[Trajectory]:
     """A whole flight. One that is too large to hold is refused, if possible before it is flown."""
+    if target.model.gives:
+        raise InputError(f"The {target.model_name} model gives numbers, and no flight to keep.")
     values = target.values(genome)
     if target.model.size:
         _check_size(target.model.size(values))

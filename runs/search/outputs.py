@@ -27,8 +27,9 @@ def write_settings(folder: RunFolder, run: RunFile, target: Target) -> None:
 
 def copy_plugins(folder: RunFolder, target: Target) -> None:
     for plugin in plugin_files(target.plugins):
-        with replacing(folder / names.PLUGINS / plugin.name) as draft:
-            draft.write_bytes(plugin.sources[0][1])
+        for name, content in plugin.files:
+            with replacing(folder / names.PLUGINS / name) as draft:
+                draft.write_bytes(content)
 
 
 def write_tables(folder: RunFolder, key: str, target: Target, last: Generation) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from flockopt.runs.config.saved import Saved, downloaded
 from flockopt.runs.errors import InputError
 from flockopt.runs.mlflow_log.addresses import resolve_uri, with_password
+from flockopt.runs.mlflow_log.moved import moved_store
 from flockopt.runs.mlflow_log.store import Store, open_store
 from flockopt.runs.parsing.arguments import blame_caller, plain
 from flockopt.runs.parsing.schema import validate
@@ -78,17 +79,19 @@ def _fetch(place: Saved, folder: RunFolder) -> None:
             folder.refuse_if_used()
             # This first: whatever a crash then leaves uncopied is simply computed again.
             folder.save_run(run)
-            for pattern in (f"{PLUGINS}/*.py", f"{CHECKPOINTS}/*.json", GENOME):
-                for file in sorted(copy.path.glob(pattern)):
+            for pattern in (f"{PLUGINS}/**/*", f"{CHECKPOINTS}/*.json", GENOME):
+                for file in sorted(filter(Path.is_file, copy.path.glob(pattern))):
                     with replacing(folder.path / file.relative_to(copy.path)) as draft:
                         draft.write_bytes(file.read_bytes())
 
 
-def store_of(run: RunFile, tracking_uri: str | None) -> AbstractContextManager[Store]:
+def store_of(
+    folder: RunFolder, run: RunFile, tracking_uri: str | None
+) -> AbstractContextManager[Store]:
     """The store that a run was using, unless the user names another."""
     if tracking_uri:
         return open_store(with_password(resolve_uri(tracking_uri)), create=True)
-    return open_store(with_password(run.tracking_uri))
+    return open_store(with_password(moved_store(run.tracking_uri, run.mlflow_run_id, folder.path)))
 
 
 def with_limits(run: RunFile, asked: Mapping[str, int | None]) -> RunFile:

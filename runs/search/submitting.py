@@ -46,9 +46,7 @@ def new_job(plan: SearchPlan) -> Job:
 def resuming_job(
     run: str, limits: Mapping[str, int | None], placement: Placement, plugins: tuple[Plugin, ...]
 ) -> Job:
-    command = ["resume", run]
-    command += [f"--{name}={value}" for name, value in limits.items() if value is not None]
-    command += [f"--plugin={PLUGINS}/{file.name}" for file in plugin_files(plugins)]
+    command = ["resume", run, *limit_options(limits), *plugin_options(plugins)]
     if is_run_id(run):
         folder = _lasting_folder(placement.out, run)
         uri = _lasting_store(placement.tracking_uri)
@@ -62,24 +60,38 @@ def resuming_job(
     return Job(command, placement, run, other_store, plugins)
 
 
-def start_job(job: Job) -> JobResult:
-    placement = job.placement
-    if placement.serial:
+def limit_options(limits: Mapping[str, int | None]) -> list[str]:
+    return [f"--{name}={value}" for name, value in limits.items() if value is not None]
+
+
+def plugin_options(plugins: tuple[Plugin, ...]) -> list[str]:
+    return [f"--plugin={PLUGINS}/{file.name}" for file in plugin_files(plugins)]
+
+
+def whole_command(job: Job) -> list[str]:
+    if job.placement.serial:
         raise InputError("A submitted search runs on the cluster. Remove serial from [run].")
     options = {
         "tracking-uri": job.tracking_uri,
-        "workers": placement.workers,
-        "trial-timeout": placement.trial_timeout,
+        "workers": job.placement.workers,
+        "trial-timeout": job.placement.trial_timeout,
     }
-    command = job.command + [
-        f"--{name}={value}" for name, value in options.items() if value is not None
-    ]
+    return [*job.command, *(f"--{name}={value}" for name, value in options.items() if value)]
+
+
+def pack(job: Job, folder: Path) -> None:
+    """Fill the folder in which the job starts."""
+    if job.config:
+        (folder / CONFIG).write_text(job.config, encoding="utf-8")
+    for plugin in job.plugins:
+        _pack(plugin, folder)
+
+
+def start_job(job: Job) -> JobResult:
+    command = whole_command(job)
     with tempfile.TemporaryDirectory(prefix="flock-") as aside:
-        if job.config:
-            Path(aside, CONFIG).write_text(job.config, encoding="utf-8")
-        for plugin in job.plugins:
-            _pack(plugin, Path(aside))
-        jobs = Jobs(jobs_address(placement.address))
+        pack(job, Path(aside))
+        jobs = Jobs(jobs_address(job.placement.address))
         job_id = jobs.start(command, Path(aside) if job.config or job.plugins else None)
     started = jobs.wait_for(job_id, "MLflow run ([0-9a-f]{32})")
 
@@ -96,6 +108,7 @@ def start_job(job: Job) -> JobResult:
         follow=f"ray job logs {job_id} --follow {there}",
         stop=f"ray job stop {job_id} {there}",
         resume=f"flockopt submit --resume {shlex.quote(job.folder)} {there}{with_code}",
+        script=None,
     )
 
 

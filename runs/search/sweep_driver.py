@@ -60,6 +60,7 @@ def finish_sweep(
 ) -> SweepFile:
     results = sweep_points(sweep, target, points, work_done(folder, sweep), pool)
     found = _sweep_file(sweep, target, points[0], results)
+    found.versions = found.versions | pool.other_versions
     _write(folder, found)
     return found
 

@@ -13,7 +13,7 @@ from flockopt.runs.storage.sweep import Journal, SweepRun
 from flockopt.runs.system.progress import progress_lines
 from flockopt.runs.targets.carried import Carried, legs_of
 from flockopt.runs.targets.target import Target
-from flockopt.runs.workers.batch import Triable
+from flockopt.runs.workers.failures import Triable
 from flockopt.runs.workers.pool import Pool
 
 log = logging.getLogger(__name__)

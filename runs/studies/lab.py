@@ -32,6 +32,8 @@ class Experiment(NamedTuple):
 class Bench:
     """The workers' side. An experiment travels as a genome would, and its result as details."""
 
+    plugins = ()
+
     def trial(self, request: Request, seed: int) -> Outcome:
         function, arguments = cast(Experiment, request.genome)
         return Outcome(0.0, (), function(seed, *arguments))

@@ -3,12 +3,16 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextvars import ContextVar
 from typing import TypeVar
 
 T = TypeVar("T")
 
 # A server that is up answers a simple question well within this.
 _ANSWER_SECONDS = 10
+
+#: The time limit of the trial that this thread is running, for a trial that can watch it itself.
+trial_seconds: ContextVar[float | None] = ContextVar("trial_seconds", default=None)
 
 
 def in_time(call: Callable[[], T]) -> T:

@@ -1,11 +1,15 @@
 """Helper processes that leave nothing behind."""
 
 import os
+import shutil
+import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -31,6 +35,60 @@ def end_session(leader: int) -> None:
             with suppress(psutil.Error):
                 process.kill()
         time.sleep(0.02)
+    for folder in Path(tempfile.gettempdir()).glob(f"{_scratch_prefix(leader)}*"):
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A temporary folder. If this process is killed, `end_session` removes it."""
+    prefix = _scratch_prefix(os.getsid(0))
+    with tempfile.TemporaryDirectory(prefix=prefix, ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+def _scratch_prefix(session: int) -> str:
+    """Hosts may share a temporary folder, and each has its own numbers for sessions."""
+    return f"flock-scratch-{os.uname().nodename}-{session}-"
+
+
+def wait_and_end(process: subprocess.Popen[bytes], limit: float | None) -> int:
+    """Its exit code, or `TimeoutExpired`. It must lead a process group, which ends with it."""
+    is_late = threading.Event()
+
+    def end() -> None:
+        with suppress(psutil.Error):  # Those of its children that have left the group.
+            for child in psutil.Process(process.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    child.kill()
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+
+    def give_up() -> None:
+        is_late.set()
+        end()
+
+    # Popen's own time limit would poll, and so delay every quick program.
+    timer = threading.Timer(limit or threading.TIMEOUT_MAX, give_up)
+    timer.daemon = True
+    timer.start()
+    try:
+        process.wait()
+    finally:
+        timer.cancel()
+        if process.returncode is None:
+            end()
+            process.wait()
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    if is_late.is_set():
+        raise subprocess.TimeoutExpired(process.args, limit or 0)
+    return process.returncode
+
+
+def guarded(command: list[str]) -> list[str]:
+    """Start this in a new session with a pipe as its input. All of it ends when that closes."""
+    return [sys.executable, "-m", "flockopt.runs.system.processes", *command]
 
 
 def _members(leader: int) -> list[psutil.Process]:
@@ -46,7 +104,7 @@ def _members(leader: int) -> list[psutil.Process]:
 
 def _guard(command: list[str]) -> None:
     """Run a command until it ends or our standard input closes, as it does if our parent dies."""
-    process = subprocess.Popen(command, stdin=subprocess.DEVNULL)
+    process = subprocess.Popen(command, stdin=subprocess.DEVNULL, close_fds=False)
 
     def watch() -> None:
         os.read(0, 1)

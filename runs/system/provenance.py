@@ -6,6 +6,8 @@ from functools import cache
 from importlib import metadata, util
 from pathlib import Path
 
+#: How a name starts, among the versions, that tells of a node which differs from the driver.
+NODE_KEY = "node."
 _PACKAGES = ("flockopt", "numba", "numpy", "scipy", "deap", "ray", "mlflow")
 
 

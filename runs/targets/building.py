@@ -37,14 +37,17 @@ def find_model(name: str, plugins: tuple[Plugin, ...], blame: Blame) -> tuple[Ca
     if name not in known.models:
         advice = suggest(name, [*known.models, *installed_names()])
         raise blame(["model"], f"unknown model {name!r:.60}. {advice} {OWN_CODE}")
-    return known, known.models[name]
+    return known.for_model(name), known.models[name]
 
 
 def default_settings(model: Model) -> Settings:
     def blame(place: Place, message: str) -> InputError:
         return InputError(f"In the default target of the {model.name} model, {message}")
 
-    return validate(Settings, {"objective": {"maximise": "polarisation"}, **model.target}, blame)
+    usual: dict[str, Any] = {"objective": {"maximise": "polarisation"}}
+    if model.gives:
+        usual = {"objective": {"maximise": model.gives[0]}, "measures": list(model.gives)}
+    return validate(Settings, {**usual, **model.target}, blame)
 
 
 def build_target(settings: TargetSettings, plugins: tuple[Plugin, ...], blame: Blame) -> Target:

@@ -7,6 +7,7 @@ from typing import Any, cast
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Trajectory
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
+from flockopt.runs.targets.plugins import Plugin
 from flockopt.runs.targets.target import Target
 
 
@@ -16,6 +17,10 @@ class Carried:
 
     target: Target
     legs: Sequence[Genome]
+
+    @property
+    def plugins(self) -> tuple[Plugin, ...]:
+        return self.target.plugins
 
     def request(self, seed: int) -> Request:
         return Request((), [seed], length=len(self.legs))

@@ -1,5 +1,6 @@
 """The models and measures that can be named: the built-in ones, and those of some plugins."""
 
+import copy
 import logging
 import math
 import re
@@ -14,7 +15,7 @@ from flockopt.models.model import Model
 from flockopt.models.parameters import Parameter, ParameterError
 from flockopt.models.registry import LATER_MODELS, MODELS
 from flockopt.runs.errors import InputError
-from flockopt.runs.targets.plugins import Plugin
+from flockopt.runs.targets.plugins import Plugin, check_apart
 from flockopt.runs.targets.source_plugins import from_entry_point, installed_names
 
 log = logging.getLogger(__name__)
@@ -31,7 +32,10 @@ OWN_CODE = "One of your own has to be given as a plugin."
 
 class Catalogue:
     def __init__(self, plugins: tuple[Plugin, ...]) -> None:
+        check_apart(plugins)
         self.plugins = plugins
+        #: Whether it has only the measures of one model that gives numbers.
+        self._is_narrowed = False
         self.models, self.measures = dict(MODELS), dict(MEASURES)
         self._given: list[Model | Measure] = [*MODELS.values(), *MEASURES.values()]
         for plugin in plugins:
@@ -39,7 +43,16 @@ class Catalogue:
                 self._add(defined, plugin)
 
     def measure(self, name: str) -> Measure | None:
-        return self.measures.get(name) or built_in(name)
+        return self.measures.get(name) or (None if self._is_narrowed else built_in(name))
+
+    def for_model(self, name: str) -> "Catalogue":
+        """A model with no trajectory has its own numbers as measures, whatever their names."""
+        if not self.models[name].gives:
+            return self
+        narrowed = copy.copy(self)
+        narrowed.measures = {number: _number(number) for number in self.models[name].gives}
+        narrowed._is_narrowed = True
+        return narrowed
 
     def parameters(self, model: Model) -> dict[str, Parameter]:
         """All that `--set` can change: the model's parameters, and those of the measures."""
@@ -50,6 +63,8 @@ class Catalogue:
 
     def with_installed(self, names: Iterable[str]) -> "Catalogue":
         """Add the entry points of those names that are not known yet."""
+        if self._is_narrowed:
+            return self
         known = self
         open_names = [name for name in names if self._is_open(name)]
         installed = installed_names() if open_names else []
@@ -94,6 +109,15 @@ class Catalogue:
         return None
 
 
+def _number(name: str) -> Measure:
+    return Measure(
+        name=name,
+        help="Given by the model",
+        take=lambda flight, values: flight.hidden[name],
+        cure=f"The model gives no value for {name}.",
+    )
+
+
 def _on_a_copy(measure: Measure) -> Measure:
     """A user's measure may work in place on its arrays, which all other measures read too."""
     return replace(measure, take=lambda flock, values: measure.take(flock.copy(), values))
@@ -114,15 +138,20 @@ def _problem(new: Model | Measure) -> str | None:
     if not all(isinstance(parameter, Parameter) for parameter in new.parameters):
         return f"the parameters of {new.name} must be a list of Parameter"
     names = [parameter.name for parameter in new.parameters]
-    for name in (new.name, *names):
-        if not NAME.fullmatch(str(name)) or name in _RESERVED or names.count(name) > 1:
+    gives = new.gives if isinstance(new, Model) else ()
+    if isinstance(gives, str):
+        return f"gives must be a list of names, such as [{gives!r:.60}]"
+    for name in (new.name, *names, *gives):
+        # A number may be called `score`, as in most simulators.
+        reserved = _RESERVED if name in (new.name, *names) else set()
+        if not NAME.fullmatch(str(name)) or name in reserved or names.count(name) > 1:
             return (
                 f"{name!r:.60} is taken or is no name. Use lower-case letters, digits and _, "
                 f"each name once, and none of {', '.join(sorted(_RESERVED))}"
             )
     first_measures = filterfalse(_gives_way, MEASURES.values())
     shared = {p.name for measure in first_measures for p in measure.parameters} & {*names}
-    if shared:
+    if shared and not gives:
         return f"{min(shared)} is already a parameter of a built-in measure. Choose another name"
     if isinstance(new, Measure) and not _is_range(new.low, new.high):
         return f"low and high of {new.name} must be numbers, with low below high"

@@ -41,6 +41,10 @@ class ObjectPlugin:
     def key(self) -> str:
         return f"{OBJECT_KEY}{self.kind}.{self.name}"
 
+    @property
+    def digests(self) -> dict[str, str]:
+        return {self.key: self.digest}
+
     def contents(self) -> list[Model | Measure]:
         if self.original:
             return [self.original.thing]

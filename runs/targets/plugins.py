@@ -82,9 +82,20 @@ def plugin_files(plugins: Sequence[Plugin]) -> list[SourcePlugin]:
     return [each for each in plugins if isinstance(each, SourcePlugin) and not each.module]
 
 
+def check_apart(plugins: Sequence[Plugin]) -> None:
+    """A run keeps all its plugins' files in one folder."""
+    contents: dict[str, bytes] = {}
+    for plugin in plugin_files(plugins):
+        for name, content in plugin.companions:
+            if contents.setdefault(name, content) != content:
+                raise InputError(
+                    f"Two plugins come with different files called {name}. Rename one."
+                )
+
+
 def digests(plugins: Sequence[Plugin]) -> dict[str, str]:
     """For the versions that a run and a genome record."""
-    return {plugin.key: plugin.digest for plugin in plugins}
+    return {key: digest for plugin in plugins for key, digest in plugin.digests.items()}
 
 
 def needs_code(versions: Mapping[str, str]) -> bool:
@@ -96,7 +107,15 @@ def _recorded(versions: Mapping[str, str]) -> set[str]:
 
 
 def have_changed(versions: Mapping[str, str], given: Sequence[Plugin]) -> bool:
-    return not _recorded(versions) <= {plugin.digest for plugin in given}
+    return not _recorded(versions) <= {
+        digest for plugin in given for digest in plugin.digests.values()
+    }
+
+
+def files_needed(versions: Mapping[str, str]) -> list[str]:
+    """The names of the plugin files that a run was given."""
+    matches = (re.fullmatch(r"plugin\.([\w-]+\.(py|toml))", key) for key in versions)
+    return [found[1] for found in matches if found]
 
 
 def objects_needed(versions: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -116,9 +135,7 @@ def how_to_give(needed: Sequence[tuple[str, str]], files: Sequence[str] = ()) ->
 
 def require_code(versions: Mapping[str, str], given: Sequence[Plugin], what: str) -> None:
     """Say what to give, if a run or a genome was made with code that this call lacks."""
-    files = [
-        key.removeprefix("plugin.") for key in versions if re.fullmatch(r"plugin\.[\w-]+\.py", key)
-    ]
+    files = files_needed(versions)
     if files and not plugin_files(given):
         raise InputError(
             f"{what} was made with code from {', '.join(files)}, and flockopt runs no code unless "

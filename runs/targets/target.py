@@ -77,7 +77,7 @@ class Target:
 
     @property
     def catalogue(self) -> Catalogue:
-        return catalogue(self.plugins)
+        return catalogue(self.plugins).for_model(self.model_name)
 
     @property
     def model(self) -> Model:

@@ -1,32 +1,15 @@
-"""Running trials one after another under a watchdog, here or on a Ray worker."""
+"""Running trials one after another in this process, under a watchdog."""
 
-import math
-import pickle
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Protocol
 
 from flockopt.models import jit
-from flockopt.optim.trials import Genome, Outcome, Request
-from flockopt.runs.errors import RunError, notes_of, raised, trace_of, with_trace
+from flockopt.optim.trials import Outcome, Request
+from flockopt.runs.workers.failures import Failure, Triable, TrialFailedError, attempt, overdue
 
 # How often the watchdog looks.
 _WATCH_SECONDS = 0.2
-
-
-class Triable(Protocol):
-    """What workers need of a target."""
-
-    def trial(self, request: Request, seed: int) -> Outcome: ...
-
-    def describe(self, genome: Genome) -> str: ...
-
-
-def trial_error(target: Triable, genome: Genome, seed: int, what: str) -> RunError:
-    return RunError(
-        f"The trial of {target.describe(genome) or 'this flock'} with seed {seed} {what}"
-    )
 
 
 def run_batch(
@@ -35,13 +18,9 @@ def run_batch(
     timeout: float,
     progress: Callable[[int], None] = lambda done: None,
 ) -> list[Outcome]:
-    """The outcomes of all requests, in one list.
-
-    A trial that raises, hangs or scores NaN stops the work. Counting it as infeasible instead
-    would let a full memory or a slow machine change a search's result.
-    """
+    """The outcomes of all requests, in one list."""
     trials = [(request, seed) for request in requests for seed in request.seeds]
-    worker = _TrialThread(target, trials)
+    worker = _TrialThread(target, trials, timeout)
     worker.start()
     seen, since = 0, time.monotonic()
     try:
@@ -52,52 +31,34 @@ def run_batch(
             if done > seen or done == len(trials) or jit.compiling.locked():
                 seen, since = done, time.monotonic()
                 continue
-            request, seed = trials[done]
+            request, _ = trials[done]
             limit = timeout * request.length
             if time.monotonic() - since > limit:
-                what = (
-                    f"did not end within {limit:g} s. If it is slow rather than stuck, raise "
-                    "--trial-timeout."
-                )
-                raise trial_error(target, request.genome, seed, what)
+                raise TrialFailedError(done, overdue(limit))
     finally:
         worker.is_abandoned = True
     if worker.failure:
-        request, seed = trials[len(worker.outcomes)]
-        raise with_trace(trial_error(target, request.genome, seed, worker.failure), worker.trace)
+        raise TrialFailedError(len(worker.outcomes), worker.failure)
     return worker.outcomes
 
 
 class _TrialThread(threading.Thread):
     """Runs trials until the first that fails. Its caller stays free to watch the time."""
 
-    def __init__(self, target: Triable, trials: Sequence[tuple[Request, int]]) -> None:
+    def __init__(
+        self, target: Triable, trials: Sequence[tuple[Request, int]], timeout: float
+    ) -> None:
         super().__init__(daemon=True)
-        self._flown, self._trials = target, trials
+        self._flown, self._trials, self._timeout = target, trials, timeout
         self.outcomes: list[Outcome] = []
-        self.failure = self.trace = ""
+        self.failure: Failure | None = None
         self.is_abandoned = False
 
     def run(self) -> None:
         for request, seed in self._trials:
-            try:
-                outcome = self._flown.trial(request, seed)
-            except BaseException as error:
-                self.failure, self.trace = raised(error), trace_of(error)
-                return
-            if outcome.score is not None and not math.isfinite(outcome.score):
-                self.failure = f"returned {outcome.score} as its score."
-            if self.failure or self.is_abandoned:
+            outcome = attempt(self._flown, request, seed, self._timeout)
+            if isinstance(outcome, Failure):
+                self.failure = outcome
+            if isinstance(outcome, Failure) or self.is_abandoned:
                 return
             self.outcomes.append(outcome)
-
-
-def serve(target: bytes, timeout: float, requests: bytes) -> tuple[str, bytes | str, float | str]:
-    """A Ray task's work: "done", outcomes and seconds; or "error", a message and a traceback."""
-    start = time.perf_counter()
-    try:
-        outcomes = run_batch(pickle.loads(target), pickle.loads(requests), timeout)
-    except RunError as error:
-        return "error", str(error), notes_of(error)
-    # Plain tuples pickle several times faster than named ones.
-    return "done", pickle.dumps([tuple(each) for each in outcomes]), time.perf_counter() - start

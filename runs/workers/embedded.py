@@ -4,18 +4,26 @@ A default Ray listens on every interface, and its API server probes cloud metada
 with usage statistics and the dashboard off. No supported switch stops the probe.
 """
 
+import logging
 import os
 import secrets
 import sys
+from typing import Any
+
+from flockopt.runs.system.cores import usable_cores
+
+# Results are small enough to travel inline, so the store holds little but the target.
+OBJECT_STORE_BYTES = 80 * 2**20
 
 
-def confine_ray() -> None:
-    """Set this process up so that any Ray it starts stays on this machine."""
+def confine_ray(to_loopback: bool = True) -> None:
+    """Set this process up so that any Ray it starts is private, and contacts only its own nodes."""
     if "ray" in sys.modules:
         raise RuntimeError("Ray reads its settings on import, and has already been imported")
     os.environ.pop("RAY_ADDRESS", None)
     os.environ.update(
-        RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0",  # Despite its name, binds to loopback on Linux too.
+        # Despite its name, "0" binds to loopback on Linux too.
+        RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER="0" if to_loopback else "1",
         RAY_USAGE_STATS_ENABLED="0",
         RAY_ENABLE_UV_RUN_RUNTIME_ENV="0",
         RAY_AUTH_MODE="token",  # Other users of this machine share its loopback.
@@ -31,14 +39,28 @@ def confine_ray() -> None:
 
 def start_embedded(workers: int | None, folder: str) -> None:
     confine_ray()
+    start_head(workers or _own_limit(), folder)
+
+
+def start_head(cores: int | None, folder: str, own_address: str | None = None) -> str:
+    """Only after `confine_ray`. Return its address."""
     import ray
 
+    on_network: dict[str, Any] = {"_node_ip_address": own_address} if own_address else {}
     ray.init(
         address="local",
-        num_cpus=workers,
+        num_cpus=cores,
         num_gpus=0,
         include_dashboard=False,
-        object_store_memory=80 * 2**20,  # Results are small enough to travel inline.
+        object_store_memory=OBJECT_STORE_BYTES,
         log_to_driver=False,
+        logging_level=logging.ERROR,
         _temp_dir=folder,
+        **on_network,
     )
+    return str(ray.get_runtime_context().gcs_address)
+
+
+def _own_limit() -> int | None:
+    """None leaves the count to Ray, which knows a container's quota but nothing else."""
+    return usable_cores() if usable_cores() < (os.cpu_count() or 1) else None

@@ -14,6 +14,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from importlib import metadata
 from multiprocessing import Pipe
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,9 @@ from typing import Any
 from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.errors import RunError, brief, redact, with_trace
 from flockopt.runs.system.processes import end_session, python_environment
-from flockopt.runs.system.provenance import code_digest
-from flockopt.runs.workers.batch import Triable, trial_error
-from flockopt.runs.workers.briefing import Briefing
+from flockopt.runs.system.provenance import NODE_KEY, code_digest
+from flockopt.runs.workers.briefing import Briefing, Orders
+from flockopt.runs.workers.failures import Triable, trial_error
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +40,8 @@ class RayLink:
         self._has_failed = False
         #: Those that it had when it became ready.
         self.cores = 0
+        #: Those of nodes that differ from ours, under names like "node.HOST.numpy".
+        self.other_versions: dict[str, str] = {}
         self._pipe, theirs = Pipe()
         parent = tempfile.gettempdir()
         try:
@@ -64,10 +67,8 @@ class RayLink:
             raise RunError(
                 f"Cannot start Ray: {brief(error)}. Check {parent}, or use --serial."
             ) from None
-        target_bytes = pickle.dumps(target)
-        self._send(
-            Briefing(address, workers, timeout, str(self._folder), code_digest(), target_bytes)
-        )
+        orders = Orders(code_digest(), timeout, has_users_code=bool(target.plugins))
+        self._send(Briefing(address, workers, str(self._folder), orders, pickle.dumps(target)))
 
     def wait_until_ready(self) -> str:
         if not self._description:
@@ -112,6 +113,9 @@ class RayLink:
             if kind == "warning":
                 log.warning("%s", redact(contents[0]))
                 continue
+            if kind == "versions":
+                self._note_versions(*contents)
+                continue
             self._has_failed = kind in ("error", "trial")
             if kind == "error":
                 message, trace = contents
@@ -119,6 +123,16 @@ class RayLink:
             if kind == "trial":
                 raise trial_error(self._target, *contents)
             return contents
+
+    def _note_versions(self, node: str, versions: dict[str, str]) -> None:
+        for name, version in versions.items():
+            log.warning(
+                "Node %s has %s %s, and the driver %s. Its trials may not repeat bit for bit.",
+                *(node, name, version, metadata.version(name)),
+            )
+            key = f"{NODE_KEY}{node.split()[0]}.{name}"
+            seen = {*self.other_versions.get(key, version).split(", "), version}
+            self.other_versions[key] = ", ".join(sorted(seen))
 
     def _lost(self) -> RunError:
         # A scheduler that stops a job signals all its processes, and ours may come second.

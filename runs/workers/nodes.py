@@ -1,5 +1,6 @@
 """The cluster's nodes, and the check that each runs the same code as the driver."""
 
+import os
 from typing import Any
 
 import ray
@@ -12,19 +13,23 @@ def remote_batch() -> Any:
     imported there, not captured: a pickled kernel would lose its cache and compile again.
     """
 
-    def flockopt_trials(code: str, *batch: Any) -> tuple[str, Any, Any]:
-        def unfit(problem: str) -> tuple[str, str, str]:
-            return "unfit", problem, ray.get_runtime_context().get_node_id()
-
+    def flockopt_trials(orders: tuple[Any, ...], *batch: Any) -> tuple[str, str, Any, Any]:
+        node, code = ray.get_runtime_context().get_node_id(), orders[0]
+        # There is a worker for each core, so more threads would only get in each other's way.
+        for library in ("NUMBA", "OMP", "OPENBLAS", "MKL", "NUMEXPR"):
+            os.environ[f"{library}_NUM_THREADS"] = "1"
         try:
             from flockopt.runs.system.provenance import code_digest
 
             if code_digest() != code:
-                return unfit(f"has other flockopt code ({code_digest()}) than the driver ({code})")
-            from flockopt.runs.workers.batch import serve
+                problem = f"has other flockopt code ({code_digest()}) than the driver ({code})"
+                return node, "unfit", problem, None
+            from flockopt.runs.workers.briefing import Orders
+            from flockopt.runs.workers.serving import serve
+
+            return node, *serve(Orders(*orders), *batch)
         except ImportError as error:
-            return unfit(f"lacks flockopt, or a package that it needs ({error})")
-        return serve(*batch) if batch else ("fit", None, None)
+            return node, "unfit", f"lacks flockopt, or a package that it needs ({error})", None
 
     return ray.remote(max_retries=0)(flockopt_trials)
 

@@ -2,6 +2,8 @@
 
 import logging
 import os
+import pickle
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
@@ -10,9 +12,13 @@ from itertools import islice
 from flockopt.optim.matching import pooled
 from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.settings.config import Placement
+from flockopt.runs.system.cores import usable_cores
 from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.targets.source_plugins import SourcePlugin
 from flockopt.runs.workers.addresses import cluster_address
-from flockopt.runs.workers.batch import Triable, run_batch
+from flockopt.runs.workers.batch import run_batch
+from flockopt.runs.workers.failures import Triable, TrialFailedError, trial_at, trial_error
+from flockopt.runs.workers.isolated import Isolated
 from flockopt.runs.workers.link import RayLink
 
 log = logging.getLogger(__name__)
@@ -26,10 +32,22 @@ _TIMED_TRIALS = 2
 class Pool:
     def __init__(self, target: Triable, timeout: float, link: RayLink | None) -> None:
         self._target, self._timeout, self._link = target, timeout, link
+        self._isolated: Isolated | None = None
 
     def wait_until_ready(self) -> str:
         """Say where trials will run, once they can."""
-        return self._link.wait_until_ready() if self._link else "in this process"
+        if self._link:
+            return self._link.wait_until_ready()
+        return "one at a time" if self._isolates else "in this process"
+
+    @property
+    def other_versions(self) -> dict[str, str]:
+        """Those of the nodes that have flown trials so far, where they differ from ours."""
+        return self._link.other_versions if self._link else {}
+
+    def close(self) -> None:
+        if self._isolated:
+            self._isolated.close()
 
     @property
     def cores(self) -> int:
@@ -45,8 +63,30 @@ class Pool:
         if self._link:
             outcomes = iter(self._link.run(requests, progress))
         else:
-            outcomes = iter(run_batch(self._target, requests, self._timeout, progress))
+            outcomes = iter(self._fly_serially(requests, progress))
         return [list(islice(outcomes, len(request.seeds))) for request in requests]
+
+    def _fly_serially(
+        self, requests: Sequence[Request], progress: Callable[[int], None]
+    ) -> list[Outcome]:
+        if not any(request.seeds for request in requests):
+            return []
+        try:
+            if not self._isolates:
+                return run_batch(self._target, requests, self._timeout, progress)
+            if self._isolated is None or self._isolated.is_closed:
+                self._isolated = Isolated(pickle.dumps(self._target), self._timeout)
+            return self._isolated.run(requests, progress)
+        except TrialFailedError as error:
+            (genome, seed), (what, trace, _) = trial_at(requests, error.place), error.failure
+            raise trial_error(self._target, genome, seed, what, trace) from None
+
+    @property
+    def _isolates(self) -> bool:
+        """A notebook's objects stay in its process, and so does anything under a debugger."""
+        is_debugged = sys.gettrace() is not None or log.isEnabledFor(logging.DEBUG)
+        has_files = any(isinstance(plugin, SourcePlugin) for plugin in self._target.plugins)
+        return has_files and not is_debugged
 
 
 @contextmanager
@@ -57,7 +97,8 @@ def open_pool(target: Triable, placement: Placement, may_be_small: bool = False)
     """
     timeout = placement.trial_timeout
     if placement.serial:
-        yield Pool(target, timeout, None)
+        with closing(Pool(target, timeout, None)) as pool:
+            yield pool
         return
     address = cluster_address(placement.address or os.environ.get("RAY_ADDRESS"))
     with ExitStack() as links:
@@ -68,7 +109,7 @@ def open_pool(target: Triable, placement: Placement, may_be_small: bool = False)
             )
 
         if may_be_small and not (address or placement.workers):
-            yield _SerialUntilLarge(target, timeout, start_ray)
+            yield links.enter_context(closing(_SerialUntilLarge(target, timeout, start_ray)))
         else:
             yield Pool(target, timeout, start_ray())
 
@@ -99,7 +140,7 @@ class _SerialUntilLarge(Pool):
 
         work = sum(len(request.seeds) * request.length for request in rest)
         seconds = self._trial_seconds * work
-        saved_by_ray = seconds * (1 - 1 / (os.cpu_count() or 1))
+        saved_by_ray = seconds * (1 - 1 / usable_cores())
         if self._link is None and saved_by_ray > _RAY_SECONDS:
             self._link = self._start_ray()
             where = self.wait_until_ready()

@@ -3,7 +3,8 @@
 import pickle
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from importlib import metadata
+from typing import Any, NamedTuple
 
 import ray
 from ray import exceptions
@@ -12,6 +13,7 @@ from flockopt.optim.trials import Request
 from flockopt.runs.errors import RunError, brief, redact_foreign, with_trace
 from flockopt.runs.system.secrets import without_secrets
 from flockopt.runs.workers.briefing import Briefing
+from flockopt.runs.workers.failures import Failure, trial_at
 from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
 from flockopt.runs.workers.tasks import Backlog, Task
 
@@ -27,14 +29,34 @@ _WAIT_FOR_ONE_IN = 50
 _MOST_SLOWDOWN = 1.5
 # What a new worker may need to start and compile, on top of a trial's own time limit.
 _START_SECONDS = 60
-_INSTALL = "Install the same flockopt on every node."
+# Ray would store a larger argument anew for every task.
+_INLINE_BYTES = 50_000
+_INSTALL = "Install the same flockopt, and all that a plugin needs, on every node."
+
+
+class _Answer(NamedTuple):
+    """It travels as a bare tuple, because a node may lack flockopt's classes. By verdict:
+
+    - "done": the pickled outcomes; and the seconds that they took, with the node's versions.
+    - "failed": the trial's place in the task; and its `Failure`.
+    - "unfit": what is wrong with the node.
+    - "lost": the name of Ray's error.
+    """
+
+    node: str
+    verdict: str
+    content: Any
+    extra: Any = None
 
 
 class Scheduler:
     def __init__(self, briefing: Briefing, send: Callable[[tuple[Any, ...]], None]) -> None:
         self._briefing, self._send = briefing, send
         self._remote = remote_batch()
+        is_small = len(briefing.target) < _INLINE_BYTES
+        self._target = briefing.target if is_small else ray.put(briefing.target)
         self._unfit: set[str] = set()
+        self._compared: set[str] = set()
         self._nodes = working_nodes()
         self._looked = time.monotonic()
         self._trial_seconds: float | None = None
@@ -50,15 +72,13 @@ class Scheduler:
         if self._briefing.address is None:
             return f"on an embedded Ray with {workers}"
         self._require_cpus()
-        code = self._briefing.code
-        checks = [self._remote.options(**on_node(node)).remote(code) for node in self._nodes]
+        checks = [self._call(self._remote.options(**on_node(node)), []) for node in self._nodes]
         # A node that is slow to answer, or dies now, is checked by its first real task.
         answered, _ = ray.wait(checks, num_returns=len(checks), timeout=_INSPECT_SECONDS)
-        answers = [self._fetch(check) for check in answered]
         problems = [
-            f"Node {self._nodes[node][0]} {problem}."
-            for verdict, problem, node in answers
-            if verdict == "unfit"
+            f"Node {self._node_name(answer.node)} {problem}."
+            for answer in map(self._fetch, answered)
+            if (problem := self._unfitness(answer))
         ]
         if problems:
             raise RunError("\n".join([*problems, _INSTALL]))
@@ -80,7 +100,7 @@ class Scheduler:
         backlog = Backlog(requests)
         in_flight: dict[Any, Task] = {}
         longest = max((request.length for request in requests), default=1)
-        patience = self._briefing.trial_timeout * longest + _START_SECONDS
+        patience = self._briefing.orders.trial_timeout * longest + _START_SECONDS
         last_answer = time.monotonic()
         while backlog or in_flight:
             self._look_at_nodes()
@@ -108,9 +128,10 @@ class Scheduler:
 
     def _submit(self, task: Task) -> Any:
         remote = self._remote.options(**avoiding(self._unfit)) if self._unfit else self._remote
-        briefing = self._briefing
-        requests = pickle.dumps(task.requests)
-        return remote.remote(briefing.code, briefing.target, briefing.trial_timeout, requests)
+        return self._call(remote, task.requests)
+
+    def _call(self, remote: Any, requests: list[Request]) -> Any:
+        return remote.remote(tuple(self._briefing.orders), self._target, pickle.dumps(requests))
 
     def _wait(self, references: list[Any]) -> list[Any]:
         """Each wait costs time for every task in flight, so among many, wait for several."""
@@ -119,37 +140,54 @@ class Scheduler:
             return []
         return list(ray.wait(references, num_returns=len(references), timeout=0)[0])
 
-    def _fetch(self, reference: Any) -> tuple[str, Any, Any]:
-        """A task's answer. It is a bare tuple, because a node may lack flockopt's classes:
-
-        - "done", the pickled outcomes, and the seconds that they took;
-        - "error", a trial's message, and its traceback;
-        - "unfit", what is wrong with the node, and its id; or "fit";
-        - "lost", and the name of Ray's error.
-        """
+    def _fetch(self, reference: Any) -> _Answer:
         try:
-            answer: tuple[str, Any, Any] = ray.get(reference)
+            return _Answer(*ray.get(reference))
         except exceptions.RayTaskError as error:
             failure = RunError(f"A Ray task failed: {brief(error.cause)}")
             raise with_trace(failure, redact_foreign(str(error))) from None
         except exceptions.RayError as error:
-            return "lost", type(error).__name__, None
-        return answer
+            return _Answer("", "lost", type(error).__name__)
 
     def _collect(self, reference: Any, task: Task, backlog: Backlog) -> tuple[int, bytes] | None:
-        verdict, content, extra = self._fetch(reference)
-        if verdict == "done":
-            seconds = extra / task.work
+        answer = self._fetch(reference)
+        if answer.verdict == "done":
+            whole_seconds, versions = answer.extra
+            self._compare(answer.node, versions)
+            seconds = whole_seconds / task.work
             self._trial_seconds = min(seconds, _MOST_SLOWDOWN * (self._trial_seconds or seconds))
-            return task.offset, content
-        if verdict == "error":
-            raise with_trace(RunError(content), extra)
-        if verdict == "lost":
-            self._lose(task, backlog, f"its worker dies ({content}), perhaps for lack of memory")
-        else:
-            self._exclude(extra, content)
+            return task.offset, answer.content
+        if problem := self._unfitness(answer):
+            self._exclude(answer.node, problem)
             backlog.again.append(task)
+        elif answer.verdict == "lost" or Failure(*answer.extra).kind == "died":
+            how = f" ({answer.content})" if answer.verdict == "lost" else ""
+            self._lose(task, backlog, f"its worker dies{how}, perhaps for lack of memory")
+        else:
+            what, trace, _ = answer.extra
+            self._send(("trial", *trial_at(task.requests, answer.content), what, trace))
+            raise RunError(what)
         return None
+
+    def _unfitness(self, answer: _Answer) -> str | None:
+        """What is wrong with the node. On an embedded Ray, which has no other, a trial fails."""
+        if answer.verdict == "failed" and self._briefing.address:
+            failure = Failure(*answer.extra)
+            if failure.kind == "lacking":
+                return f"lacks what a plugin needs (a trial {failure.what.splitlines()[0]})"
+        return str(answer.content) if answer.verdict == "unfit" else None
+
+    def _compare(self, node: str, versions: dict[str, str]) -> None:
+        """Report a node that has flown trials with other versions than the driver's."""
+        if self._briefing.address and node not in self._compared:
+            self._compared.add(node)
+            other = {name: its for name, its in versions.items() if its != metadata.version(name)}
+            if other:
+                self._send(("versions", self._node_name(node), other))
+
+    def _node_name(self, node: str) -> str:
+        known = self._nodes if node in self._nodes else working_nodes()
+        return known[node][0] if node in known else node[:8]
 
     def _lose(self, task: Task, backlog: Backlog, cause: str) -> None:
         if task.losses + 1 >= _MOST_LOSSES:
@@ -164,7 +202,7 @@ class Scheduler:
         if node not in self._unfit:
             self._unfit.add(node)
             self._nodes = working_nodes()
-            name = self._nodes.get(node, (node[:8], 0))[0]
+            name = self._node_name(node)
             if not self.cores:
                 raise RunError(f"Node {name} {problem}, and no other node is left. {_INSTALL}")
             self._send(("warning", f"Node {name} {problem}, so it gets no trials. {_INSTALL}"))

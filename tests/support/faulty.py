@@ -7,6 +7,8 @@ from flockopt.optim.trials import Outcome
 
 
 class Faulty:
+    plugins = ()
+
     def __init__(self, fault):
         self.fault = fault
 

@@ -19,3 +19,28 @@ def installed_predator():
         "[flockopt.plugins]\npredator = hunting:PREDATOR\n"
     )
     return {"PYTHONPATH": str(site)}
+
+
+QUICK = {"choice_trials": 2, "report_trials": 2, "endurance_trials": 1, "report": False}
+QUICK |= {"search.trials": 1, "population": 4}
+
+
+def write(folder, files):
+    for name, text in files.items():
+        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+        Path(folder, name).write_text(text)
+
+
+def hill_plugin(top, height):
+    """A model with the gene x, whose height is this expression."""
+    return f"""{top}
+from flockopt.models import Model, Parameter
+HILL = Model(
+    name="hill",
+    help="",
+    parameters=[Parameter("x", 0.5, "", low=0, high=1)],
+    simulate=lambda values, seed: {{"height": {height}}},
+    gives=["height"],
+    target={{"genes": {{"x": {{"low": 0, "high": 1}}}}}},
+)
+"""

@@ -129,6 +129,17 @@ def test_figure_3_finds_where_collisions_end_and_gamma_peaks(end, peak, agrees):
     assert band_at(collisions, 2) == pytest.approx((0, none))
 
 
+def test_each_reading_is_searched_for_its_own_order_of_weights():
+    def made_up(trial, target, genome, length):
+        is_once = target.parameters["range_draw"] == "trial"
+        best = (0.05, 1, 0.4, 0.05) if is_once else (0.05, 0.4, 1, 0.05)
+        return Outcome(
+            -math.dist(np.log(genome) - np.log(max(genome)), np.log(best)), margins=(1, 1)
+        )
+
+    assert [agrees for _, agrees in said(study("makiguchi-order", made_up, True))] == [False, True]
+
+
 def made_up_structure(above=1, below=(), cube_power=1, onset=1.0):
     """γ(n) is above 1/3 up to n = `above`. R³ is n to a power, and g(r) is a step."""
     orders, radii = np.arange(1, ORDERS + 1), np.arange(1, 81) / 20

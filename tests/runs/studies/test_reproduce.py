@@ -15,14 +15,16 @@ NUMBER = r"\d+(?:\.\d+)?"
 INTERVAL = rf" ± {NUMBER}| \({NUMBER}%? to {NUMBER}%?\)"
 
 # For each study: the trials of an experiment, and how far from the manual each claim may land with
-# so few. makiguchi-table3 runs whole searches, so only test_known_answers.py has it.
+# so few. Two studies run whole searches, so only test_known_answers.py has them.
 SAMPLES = {
     "makiguchi-table2": (25, [0.03, 0.15, 0.1, 0, 0, 0]),
+    "makiguchi-start": (60, [0.03, 0.1, 0.1, 0, 0.1, 0]),
     "makiguchi-fig3": (2, [0.11, 0.11, 0.05]),
     "makiguchi-fig8": (40, [0, 0, 1]),
     "makiguchi-fig10": (10, [0.1]),
     "makiguchi-fig12": (40, [1, 3, 0.3]),
     "makiguchi-fig13": (5, [0.06, 0.06]),
+    "makiguchi-readings": (40, [1, 4, 0.3, 0.06, 3, 2, 3, 1.5, 0.3, 10]),
     "makiguchi-figb1": (100, [0.02, 0.01, 0.05]),
     "makiguchi-figb2": (400, [0.01, 0.02]),
     "dore-noise": (1, [0.25, 0.1, 0.12, 0.25]),
@@ -34,6 +36,9 @@ SAMPLES = {
     "brown-order": (20, [0.02, 0.02, 5]),
     "brown-emergence": (1, [0, 0, 10, 18, 10]),
     "vasarhelyi-optima": (10, [0.08, 0.06, 40, 0.05, 0.05, 40, 0.015, 0.1]),
+    "couzin-states": (4, [0.05, 0.03, 0.04, 0.02]),
+    "couzin-memory": (2, [0.04, 0.08]),
+    "couzin-leaders": (10, [0.3, 0.5, 0.08, 0.1, 0.1, 0.03]),
 }
 # Verdicts so close that fewer trials may turn them.
 CLOSE = {
@@ -77,7 +82,7 @@ def words_and_numbers(ours):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-@pytest.mark.parametrize("name", sorted(set(STUDIES) - {"makiguchi-table3"}))
+@pytest.mark.parametrize("name", sorted(set(STUDIES) - {"makiguchi-table3", "makiguchi-order"}))
 def test_every_study_makes_the_claims_that_the_manual_lists(name, monkeypatch):
     sample, tolerances = SAMPLES[name]
     run_on = Lab.run_on

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from support.clusters import Cluster, workers_among
-from support.commands import TESTS, Command, flockopt
-from support.plugins import TINY, installed_predator
+from support.commands import TESTS, Command, flockopt, wait_for
+from support.plugins import TINY, hill_plugin, installed_predator, write
 from support.searches import SMALL, assert_same_run
 from support.servers import free_port
 
@@ -115,3 +115,24 @@ def test_an_unreachable_or_silent_address_is_reported():
             f"Ray at {address}"
             in flockopt(*EVALUATE, "--address", address, env=loopback, code=1).err
         )
+
+
+def test_late_nodes_are_named_for_a_missing_import_or_another_numpy(cluster, store):
+    model = hill_plugin("import time, installed", "time.sleep(0.05) or values['x']")
+    older = "import numpy; numpy.__version__ = '2.0.0'"
+    write("lab", {"model.py": model})
+    write("site", {"installed.py": ""})
+    write("older", {"installed.py": "", "sitecustomize.py": older})
+    first = cluster.add(Path("site").absolute())
+    env = cluster.env | {"RAY_ADDRESS": cluster.address, "PYTHONPATH": str(Path("site").absolute())}
+    search = ["--model=hill", "--plugin=lab/model.py", "--generations=1000", "--out=run"]
+    with Command("optimize", *search, "--set=search.trials=2", env=env) as command:
+        command.said("Generation")
+        lacking = cluster.add()
+        command.said(f"id {lacking[:8]}) lacks what a plugin needs")
+        other = cluster.add(Path("older").absolute())
+        cluster.remove(first)
+        command.said(f"id {other[:8]}) has numpy 2.0.0")
+        wait_for(lambda: '.numpy": "2.0.0"' in Path("run/run.json").read_text())
+        assert "No module named 'installed'" in command.err
+        assert command.process.poll() is None

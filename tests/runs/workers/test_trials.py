@@ -2,14 +2,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from flockopt import runs
 from flockopt.optim.trials import Request
 from flockopt.runs import RunError
 from flockopt.runs.settings.config import Placement
 from flockopt.runs.workers.pool import open_pool
 from flockopt.runs.workers.tasks import TASK_SECONDS, Backlog
 
-from support.commands import TESTS
+from support.commands import TESTS, flockopt
 from support.faulty import Faulty
+from support.plugins import hill_plugin, write
 
 RAISES, NAN, HANGS = "raised ZeroDivisionError", "returned nan", "did not end within 1 s"
 
@@ -47,3 +49,29 @@ def test_tasks_hold_every_trial_once_and_stay_short(sizes, cores, seconds):
         assert (task.work - 4) * seconds <= max(TASK_SECONDS, cores / 100)
         found += [(each.genome, seed) for each in task.requests for seed in each.seeds]
     assert found == [(each.genome, seed) for each in requests for seed in each.seeds]
+
+
+@pytest.mark.parametrize("place", [{"serial": True}, {"workers": 1}])
+def test_a_trial_that_holds_the_gil_is_stopped_and_named(place):
+    """This pattern takes for ever, and Python's matcher lets no other thread run meanwhile."""
+    write("lab", {"model.py": hill_plugin("import re", "re.match('(a+)+b', 'a' * 99)")})
+    flock = {"model": "hill", "plugin": "lab/model.py", "weights": [0.25], "trials": 1}
+    with pytest.raises(RunError, match=rf"trial of x=0.25 with seed \d+ {HANGS}"):
+        runs.evaluate(**flock, trial_timeout=1, **place)
+
+
+def test_a_crash_in_a_serial_trial_is_named():
+    write("lab", {"model.py": hill_plugin("import os", "os._exit(1)")})
+    with pytest.raises(RunError, match=r"x=0\.5 with seed \d+ ended its process"):
+        runs.evaluate(model="hill", plugin="lab/model.py", trials=1, serial=True)
+
+
+@pytest.mark.parametrize(
+    "limit", [{"prefix": ["taskset", "-c", "0"]}, {"env": {"SLURM_CPUS_PER_TASK": "1"}}]
+)
+def test_workers_keep_to_their_cores_and_have_one_thread(limit, store):
+    write("lab", {"model.py": hill_plugin("import numba", "numba.get_num_threads()")})
+    line = ["--model=hill", "--plugin=lab/model.py", "--points=2", "--trials=1", "--json"]
+    swept = flockopt("sweep", *line, **limit)
+    assert "with 1 worker" in swept.err
+    assert swept.json["points"][0]["score"]["mean"] == 1

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flockopt.optim.algorithm import Algorithm
+from flockopt.optim.algorithm import Algorithm, Options, Setting
 from flockopt.optim.coordinates import Coordinates, Point
 from flockopt.optim.descent import Descent
 from flockopt.optim.forecast import Forecast, best_first
@@ -198,12 +198,36 @@ class Race(Strategy):
         return self.problem.gaussians(self.next_index, *shape, self._space.dimensions)
 
 
+def _build(problem: Problem, options: Options, last: Generation | None) -> Race:
+    if options.get("risk") is not None:
+        problem = replace(problem, tolerance=options["risk"])
+    if options.get("endurance") is not None:
+        problem = replace(problem, endurance_length=options["endurance"])
+    return Race(problem, options["population"], options["trials"], last)
+
+
 ALGORITHM = Algorithm(
     name="race",
-    build=lambda problem, options, last: Race(
-        problem, options["population"], options["trials"], last
-    ),
+    build=_build,
     defaults={"budget": 1000, "population": 8, "trials": 1},
+    own_settings=(
+        Setting(
+            "risk",
+            float,
+            None,
+            "Share of violating trials that the search accepts; the winner's tolerance",
+            low=0,
+            high=1,
+        ),
+        Setting(
+            "endurance",
+            int,
+            None,
+            "Length of the search's endurance trials, 1 for none; the winner's endurance_length",
+            low=1,
+            high=1000,
+        ),
+    ),
     least_population=LEAST_GENOMES,
     many_genes="refused",
 )

@@ -55,7 +55,7 @@ def evaluate(
         tracking_uri: The MLflow store. By default MLFLOW_TRACKING_URI, or flockopt-runs/mlflow.db.
         workers: The most trials at once. By default, one for every core.
         address: A Ray cluster to join. By default RAY_ADDRESS, or else an embedded Ray.
-        serial: Run the trials in this process, without Ray.
+        serial: Run the trials one at a time, without Ray.
         trial_timeout: The seconds after which a trial counts as hung. By default 600.
 
     Returns:

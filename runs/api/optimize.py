@@ -66,7 +66,7 @@ def optimize(
         experiment: The MLflow experiment. By default "flockopt".
         workers: The most trials at once. By default, one for every core.
         address: A Ray cluster to join. By default RAY_ADDRESS, or else an embedded Ray.
-        serial: Run the trials in this process, without Ray.
+        serial: Run the trials one at a time, without Ray.
         trial_timeout: The seconds after which a trial counts as hung. By default 600.
         on_generation: Called after each generation is saved, with a record of its `generation`,
             its `least`, `mean` and `best` fitness, the best `weights`, `trials` and

@@ -76,7 +76,7 @@ def sweep(
         experiment: The MLflow experiment. By default "flockopt".
         workers: The most trials at once. By default, one for every core.
         address: A Ray cluster to join. By default RAY_ADDRESS, or else an embedded Ray.
-        serial: Run the trials in this process, without Ray.
+        serial: Run the trials one at a time, without Ray.
         trial_timeout: The seconds after which a trial counts as hung. By default 600.
 
     Returns:

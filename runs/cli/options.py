@@ -146,7 +146,7 @@ placement = _together(
         help="Join a Ray cluster: HOST:6379, auto or ray://HOST:10001. "
         "[default: RAY_ADDRESS, or an embedded Ray]",
     ),
-    click.option("--serial", is_flag=True, help="Run trials in this process, without Ray."),
+    click.option("--serial", is_flag=True, help="Run trials one at a time, without Ray."),
     trial_timeout,
 )
 search = _together(

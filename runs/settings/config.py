@@ -75,7 +75,7 @@ class Placement(Schema):
     address: str | None = Field(
         None, min_length=1, description="Ray cluster; RAY_ADDRESS, or an embedded Ray"
     )
-    serial: bool = Field(False, description="Run trials in this process, without Ray")
+    serial: bool = Field(False, description="Run trials one at a time, without Ray")
     trial_timeout: float = Field(
         600, gt=0, le=1e6, description="Seconds after which a trial of usual length has hung"
     )

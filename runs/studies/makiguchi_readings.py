@@ -28,15 +28,18 @@ _WEIGHTS = ("cohesion", "alignment", "separation", "global_cohesion")
 class _Reading(NamedTuple):
     name: str
     parameters: Values
-    #: Good weights under it, since the paper gives none.
+    search: Values
+    #: Weights that rarely violate under it, since the paper gives none.
     weights: Genome
 
 
 _READINGS = (
-    _Reading("r0 each step", {"range_draw": "step"}, (0.15, 0.5, 1, 0.02)),
-    # The settings of examples/topological-paper.toml, and its winner with seed 1.
+    _Reading("r0 each step", {"range_draw": "step"}, {}, (0.15, 0.5, 1, 0.02)),
     _Reading(
-        "r0 once", {"range_draw": "trial", "break_up_radii": 12}, (0.001, 0.999, 0.753, 0.017)
+        "r0 once",
+        {"range_draw": "trial", "break_up_radii": 8},
+        {"search.risk": 0.35, "search.endurance": 1},  # As examples/topological-paper.toml.
+        (0.001, 0.999, 0.753, 0.017),
     ),
 )
 
@@ -96,7 +99,8 @@ def structures(lab: Lab) -> Finding:
 def _search(lab: Lab, reading: _Reading, seed: int) -> Genome:
     """The first finalist of a race."""
     flags = {"model": "topological", "algorithm": "race", "seed": seed}
-    settings, _, target = plan_search(Given(changes=reading.parameters, flags=flags))
+    changes = {**reading.parameters, **reading.search}
+    settings, _, target = plan_search(Given(changes=changes, flags=flags))
     strategy = build_strategy(settings, target)
     history = lab.search(strategy, target)
     return strategy.finalists(history[-1])[0].genome

@@ -13,8 +13,8 @@ from contextlib import suppress
 from importlib.machinery import EXTENSION_SUFFIXES, PathFinder
 from pathlib import Path, PurePosixPath
 
-# Text that is a file's name wherever it stands: it has an ending, as "peak.txt" and "*.csv" do.
-_FILE_NAME = re.compile(r"[^\n\0]{1,250}\.[A-Za-z0-9]{1,10}")
+# Text that is a file's name wherever it stands: such as "peak.txt", "*.csv" or "maps/*".
+_FILE_NAME = re.compile(r"[^\n\0]{1,250}(\.[A-Za-z0-9]{1,10}|/\*+)")
 # Calls whose plain words are paths too, such as "data".
 _TAKES_PATHS = re.compile(
     r"(Pure|Posix)?Path|open|join(path)?|with_name|r?glob|listdir|scandir|(load|read).*|genfromtxt"

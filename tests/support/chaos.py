@@ -80,7 +80,9 @@ class Lab:
     def close(self):
         for process in self._started:
             process.kill()
-            process.communicate()
+            process.wait()
+            if process.stdout:
+                process.stdout.close()
 
     def _strike(self, fault, random):
         name = "host0" if fault.endswith("head") else random.choice(["host1", "host2"])

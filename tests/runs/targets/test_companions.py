@@ -28,6 +28,7 @@ from support.plugins import QUICK, hill_plugin, write
         ("os.path.join(HERE, 'data', f'{name}.csv')", "data/a.csv data/b.csv"),
         ("os.listdir(HERE / 'data')", "data/a.csv data/b.csv data/big.bin"),
         ("FILES = ['data/*.bin']", "data/big.bin"),
+        ("FILES = ['data/*']", "data/a.csv data/b.csv data/big.bin"),
         ("open('bare').read()", "bare"),
         ("Model(name='data', help='bare')", ""),
         ("open('peak.txt', 'a')", ""),

@@ -28,9 +28,9 @@ ROOM = {
     "energy": lambda birds: SHORT | {"box": (birds / 3) ** 0.5},
     "reynolds": lambda birds: SHORT | dict.fromkeys(("width", "height"), 200 + 50 * birds**0.5),
     "pigeon": lambda birds: SHORT | {"start_radius": 20 * birds**0.5},
-    # With the default zones a flock gathers until every bird sees every other.
-    "couzin": lambda birds: {"settle": 0.0, "observe": 10.0, "attraction_width": 2.0},
-    "couzin_leaders": lambda birds: {"settle": 0.0, "observe": 10.0},
+    # These flocks gather, the larger one more densely, so only their first seconds are alike.
+    "couzin": lambda birds: {"settle": 0.0, "observe": 2.0, "attraction_width": 2.0},
+    "couzin_leaders": lambda birds: {"settle": 0.0, "observe": 2.0},
 }
 
 

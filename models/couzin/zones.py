@@ -80,12 +80,11 @@ COUZIN = Model(
     check=_check,
     target={  # Which zones give the best torus that stays in one piece?
         "genes": {
-            "orientation_width": {"low": 0.0, "high": 15.0, "step": 0.1},
+            "orientation_width": {"low": 0.0, "high": 4.0, "step": 0.1},
             "attraction_width": {"low": 0.0, "high": 15.0, "step": 0.1},
         },
         "objective": {"maximise": "milling"},
         "constraints": {"split": {"measure": "largest_group", "min": 0.95}},
         "measures": ["polarisation"],
-        "search": {"generations": 15},
     },
 )

@@ -21,8 +21,8 @@ from flockopt.runs.workers.hosts import address_towards, head_at
 
 Process = subprocess.Popen[bytes]
 
-# The search starts when all nodes have joined, or after this long with those that have.
-_JOIN_SECONDS = 60
+# How long the search waits for its first node, and then for the others. Later ones still get work.
+_FIRST_NODE_SECONDS, _OTHER_NODES_SECONDS = 300, 10
 # How long a process gets to end by itself.
 _END_SECONDS = 10
 _LOOK_SECONDS = 0.2
@@ -74,14 +74,15 @@ def _ray(told_to_end: threading.Event) -> Iterator[str]:
         if cores := os.environ.get("SLURM_CPUS_PER_TASK"):
             srun.append(f"--cpus-per-task={cores}")
         with _running([*srun, *head.node_command], _end_the_nodes):
-            _wait_for_nodes(len(hosts), told_to_end)
+            _wait_for_nodes(1, _FIRST_NODE_SECONDS, told_to_end)
+            _wait_for_nodes(len(hosts), _OTHER_NODES_SECONDS, told_to_end)
             yield head.address
 
 
-def _wait_for_nodes(count: int, told_to_end: threading.Event) -> None:
+def _wait_for_nodes(count: int, seconds: float, told_to_end: threading.Event) -> None:
     from flockopt.runs.workers.nodes import working_nodes
 
-    deadline = time.monotonic() + _JOIN_SECONDS
+    deadline = time.monotonic() + seconds
     while len(working_nodes()) < count and time.monotonic() < deadline:
         if told_to_end.is_set():
             return

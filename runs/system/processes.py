@@ -102,7 +102,7 @@ def _members(leader: int) -> list[psutil.Process]:
     return members
 
 
-def _guard(command: list[str]) -> None:
+def _guard(command: list[str]) -> int:
     """Run a command until it ends or our standard input closes, as it does if our parent dies."""
     process = subprocess.Popen(command, stdin=subprocess.DEVNULL, close_fds=False)
 
@@ -111,9 +111,10 @@ def _guard(command: list[str]) -> None:
         process.kill()
 
     threading.Thread(target=watch, daemon=True).start()
-    process.wait()
+    code = process.wait()
     end_session(os.getpid())
+    return code
 
 
 if __name__ == "__main__":
-    _guard(sys.argv[1:])
+    os._exit(_guard(sys.argv[1:]) % 256)

@@ -31,7 +31,7 @@ def confine_ray(to_loopback: bool = True) -> None:
     )
     from ray._private.node import Node
 
-    # The only private name of Ray's that we use. If it moves, fail rather than probe.
+    # A private name of Ray's. If it moves, fail rather than probe.
     if not callable(getattr(Node, "start_api_server", None)):
         raise RuntimeError("this version of Ray cannot be kept off the network; install ray 2.61")
     Node.start_api_server = lambda self, **options: None  # type: ignore[method-assign]

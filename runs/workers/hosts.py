@@ -10,6 +10,7 @@ import socket
 import subprocess
 import sys
 import tempfile
+import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,6 +23,8 @@ from flockopt.runs.workers.embedded import OBJECT_STORE_BYTES, confine_ray, star
 
 # At 0 the system chooses. Ray's own defaults would clash with those of another job on the node.
 _PORT_OPTIONS = ("--dashboard-agent-listen-port", "--min-worker-port", "--max-worker-port")
+# A node that fails, say because another took its free port first, starts again.
+_STARTS = 3
 
 
 class Head(NamedTuple):
@@ -62,19 +65,34 @@ def head_at(own_address: str) -> Iterator[Head]:
 
 
 def _be_a_node(head: Head) -> int:
-    """Until the head is gone, or this process is told to end."""
+    """Until this process is told to end, or Ray has failed too often."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     is_heads_host = Path(head.folder).exists()
     Path(head.folder).mkdir(mode=0o700, exist_ok=True)
+    try:
+        for _ in range(_STARTS):
+            if not (code := _run_ray(head)):
+                break
+    finally:
+        if not is_heads_host:
+            shutil.rmtree(head.folder, ignore_errors=True)
+    return code
+
+
+def _run_ray(head: Head) -> int:
+    # Hosts that share a temporary folder would otherwise choose the same names.
+    sockets = f"{head.folder}/{uuid.uuid4().hex[:8]}"
     options = [
         f"--address={head.address}",
         f"--node-ip-address={address_towards(endpoint(head.address)[0])}",
         f"--num-cpus={usable_cores()}",
         "--num-gpus=0",
         f"--object-store-memory={OBJECT_STORE_BYTES}",
+        f"--raylet-socket-name={sockets}-raylet",
+        f"--plasma-store-socket-name={sockets}-store",
         *(f"{option}=0" for option in _PORT_OPTIONS),
     ]
-    ray_start = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", *options]
+    ray_start = [sys.executable, "-m", "flockopt.runs.workers.ray_start", "--block", *options]
     with subprocess.Popen(
         guarded(ray_start),
         stdin=subprocess.PIPE,
@@ -86,8 +104,6 @@ def _be_a_node(head: Head) -> int:
             return node.wait()
         finally:
             end_session(node.pid)
-            if not is_heads_host:
-                shutil.rmtree(head.folder, ignore_errors=True)
 
 
 if __name__ == "__main__":

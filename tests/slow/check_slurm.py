@@ -118,6 +118,7 @@ def finished(slurm, job):
     about = slurm.hub.run("scontrol", "show", "job", job["job_id"])
     assert "JobState=COMPLETED" in about, output_of(job)
     assert "Traceback" not in output_of(job)
+    assert "external connectivity" not in output_of(job)
     return runs.load(job["run_dir"]), int(re.search(r"Restarts=(\d+)", about)[1])
 
 
@@ -127,7 +128,7 @@ def assert_nothing_is_left(slurm):
 
 
 def test_a_job_that_runs_out_of_time_is_requeued_and_ends_as_an_undisturbed_run(slurm):
-    undisturbed = project(generations=20, pause=0.7)
+    undisturbed = project(generations=10, pause=0.6)
     job = submit(slurm, "--nodes=2", "--time=2:00", "--out=100% night", "-c", "1")
     result, restarts = finished(slurm, job)
     assert restarts >= 1

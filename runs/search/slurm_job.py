@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flockopt.runs.storage.folder import CHECKPOINTS, GENOME
-from flockopt.runs.workers.hosts import address_towards, head_at
+from flockopt.runs.workers.hosts import address_towards, head_at, node_command
 
 Process = subprocess.Popen[bytes]
 
@@ -73,10 +73,10 @@ def _ray(told_to_end: threading.Event) -> Iterator[str]:
         srun += ["--wait=0", f"--nodes={len(hosts)}", "--ntasks-per-node=1", "--quiet"]
         if cores := os.environ.get("SLURM_CPUS_PER_TASK"):
             srun.append(f"--cpus-per-task={cores}")
-        with _running([*srun, *head.node_command], _end_the_nodes):
+        with _running([*srun, *node_command(head)], _end_the_nodes):
             _wait_for_nodes(1, _FIRST_NODE_SECONDS, told_to_end)
             _wait_for_nodes(len(hosts), _OTHER_NODES_SECONDS, told_to_end)
-            yield head.address
+            yield head
 
 
 def _wait_for_nodes(count: int, seconds: float, told_to_end: threading.Event) -> None:

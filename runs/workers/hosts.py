@@ -1,20 +1,16 @@
 """A private Ray across several hosts. Its ports are free ones, and it contacts nothing else.
 
-`python -m flockopt.runs.workers.hosts ADDRESS FOLDER` makes this host one of its nodes.
+`python -m flockopt.runs.workers.hosts ADDRESS` makes this host one of its nodes.
 """
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import NamedTuple
 
 from flockopt.runs.system.cores import usable_cores
 from flockopt.runs.system.processes import end_session, guarded
@@ -27,15 +23,9 @@ _PORT_OPTIONS = ("--dashboard-agent-listen-port", "--min-worker-port", "--max-wo
 _STARTS = 3
 
 
-class Head(NamedTuple):
-    address: str
-    #: Ray makes this folder on every host.
-    folder: str
-
-    @property
-    def node_command(self) -> list[str]:
-        """It needs this process's environment, which holds the token."""
-        return [sys.executable, "-m", "flockopt.runs.workers.hosts", *self]
+def node_command(head: str) -> list[str]:
+    """It needs the environment of the head's process, which holds the token."""
+    return [sys.executable, "-m", "flockopt.runs.workers.hosts", head]
 
 
 def address_towards(host: str) -> str:
@@ -46,50 +36,45 @@ def address_towards(host: str) -> str:
 
 
 @contextmanager
-def head_at(own_address: str) -> Iterator[Head]:
-    """A head that runs no trials."""
+def head_at(own_address: str) -> Iterator[str]:
+    """Start a head that runs no trials, and give its address."""
     confine_ray(to_loopback=False)
     import ray
 
-    # Ray keeps sockets there, whose paths must be short.
-    with tempfile.TemporaryDirectory(
-        prefix="flock-", dir="/tmp", ignore_cleanup_errors=True
-    ) as tmp:
+    with _folder_for_sockets() as folder:
         handler = signal.getsignal(signal.SIGTERM)
-        address = start_head(cores=0, folder=tmp, own_address=own_address)
+        address = start_head(cores=0, folder=folder, own_address=own_address)
         signal.signal(signal.SIGTERM, handler)  # Ray has replaced it.
         try:
-            yield Head(address, tmp)
+            yield address
         finally:
             ray.shutdown()
 
 
-def _be_a_node(head: Head) -> int:
+def _folder_for_sockets() -> tempfile.TemporaryDirectory[str]:
+    """Their paths must be short. Nodes that shared a folder would choose the same names."""
+    return tempfile.TemporaryDirectory(prefix="flock-", dir="/tmp", ignore_cleanup_errors=True)
+
+
+def _be_a_node(head: str) -> int:
     """Until this process is told to end, or Ray has failed too often."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    is_heads_host = Path(head.folder).exists()
-    Path(head.folder).mkdir(mode=0o700, exist_ok=True)
-    try:
-        for _ in range(_STARTS):
-            if not (code := _run_ray(head)):
-                break
-    finally:
-        if not is_heads_host:
-            shutil.rmtree(head.folder, ignore_errors=True)
+    for _ in range(_STARTS):
+        with _folder_for_sockets() as folder:
+            code = _run_ray(head, folder)
+        if code == 0:
+            break
     return code
 
 
-def _run_ray(head: Head) -> int:
-    # Hosts that share a temporary folder would otherwise choose the same names.
-    sockets = f"{head.folder}/{uuid.uuid4().hex[:8]}"
+def _run_ray(head: str, folder: str) -> int:
     options = [
-        f"--address={head.address}",
-        f"--node-ip-address={address_towards(endpoint(head.address)[0])}",
+        f"--address={head}",
+        f"--node-ip-address={address_towards(endpoint(head)[0])}",
         f"--num-cpus={usable_cores()}",
         "--num-gpus=0",
         f"--object-store-memory={OBJECT_STORE_BYTES}",
-        f"--raylet-socket-name={sockets}-raylet",
-        f"--plasma-store-socket-name={sockets}-store",
+        f"--temp-dir={folder}",
         *(f"{option}=0" for option in _PORT_OPTIONS),
     ]
     ray_start = [sys.executable, "-m", "flockopt.runs.workers.ray_start", "--block", *options]
@@ -97,7 +82,7 @@ def _run_ray(head: Head) -> int:
         guarded(ray_start),
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
-        env=os.environ | {"RAY_TMPDIR": head.folder},
+        env=os.environ | {"RAY_TMPDIR": folder},
         start_new_session=True,
     ) as node:
         try:
@@ -107,4 +92,4 @@ def _run_ray(head: Head) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_be_a_node(Head(*sys.argv[1:])))
+    sys.exit(_be_a_node(sys.argv[1]))

@@ -27,10 +27,10 @@ MODEL = hill_plugin(
 )
 HEAD = """
 import json, os, sys, time
-from flockopt.runs.workers.hosts import head_at
+from flockopt.runs.workers.hosts import head_at, node_command
 with head_at(sys.argv[1]) as head:
     ours = {name: value for name, value in os.environ.items() if name.startswith("RAY_")}
-    print(json.dumps([head.address, head.node_command, ours]), flush=True)
+    print(json.dumps([head, node_command(head), ours]), flush=True)
     time.sleep(1e6)
 """
 NO_PROXY = {"NO_PROXY": "*", "no_proxy": "*"}

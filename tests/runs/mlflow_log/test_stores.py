@@ -19,7 +19,7 @@ from support.stores import assert_left_alone
 
 SEARCH = {"generations": 0, "serial": True}
 # The revision of MLflow 3.3's tables.
-OLDER = "770bee3ae1dd"
+OLDER = "1a0cddfcaa16"
 
 
 def change(script):

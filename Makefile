@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui test lint bench tables pins check-stores check-slurm check-hosts
+.PHONY: run ui test lint bench tables pins check-stores check-slurm check-hosts \
+	check-arm check-lowest check-newest
 
 run: .venv/.runtime
 	@$(BIN)/flockopt optimize $(ARGS)
@@ -38,6 +39,28 @@ check-slurm: .venv/.development
 check-hosts: .venv/.development
 	type ip >/dev/null || ($(APT) iproute2)
 	$(CHECK) tests/slow/check_hosts.py
+
+check-arm: .venv/.development $(BIN)/uv
+	type mmdebstrap qemu-aarch64-static >/dev/null || ($(APT) mmdebstrap qemu-user-static)
+	tests/slow/arm_python.sh build/arm $(BIN)/uv
+	$(CHECK) tests/slow/check_arm.py
+
+# All tests, in an environment of their own: with the lowest versions that setup.cfg allows,
+check-lowest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct \
+		--compile-bytecode -e '.[cluster,test]'
+	FLOCKOPT_REQUIRE_TOOLS=1 build/lowest/bin/python -m pytest $(ARGS)
+
+# or with the newest, on the newest Python that Ray has wheels for. uv fetches that if it must.
+NEWEST_PYTHON ?= 3.14
+check-newest: $(BIN)/uv
+	$(BIN)/uv venv --quiet --clear --seed --python $(NEWEST_PYTHON) build/newest
+	$(BIN)/uv pip install --quiet --python build/newest --compile-bytecode -e '.[cluster,test]'
+	FLOCKOPT_REQUIRE_TOOLS=1 build/newest/bin/python -m pytest $(ARGS)
+
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check 'uv>=0.8,<1'
 
 bench: .venv/.runtime
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'

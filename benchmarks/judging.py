@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import stats
 
+from flockopt.optim.choice import rank_finalists
 from flockopt.optim.history import Member
 from flockopt.optim.strategy import InfeasibleError
 from flockopt.optim.summary import summarise
 from flockopt.optim.trials import Stream
-from flockopt.optim.winner import Checks, rank_finalists
+from flockopt.optim.winner import Checks
 from flockopt.runs.settings.search import WinnerSettings
 
 DEFAULTS = WinnerSettings()

@@ -2,12 +2,13 @@
 
 import logging
 
+from flockopt.optim.choice import rank_finalists
 from flockopt.optim.history import Generation
 from flockopt.optim.pareto import choose_front
 from flockopt.optim.posterior import posterior_in
 from flockopt.optim.strategy import Strategy
 from flockopt.optim.trials import Genome, Runner, Stream
-from flockopt.optim.winner import Checks, Finalist, distinct, rank_finalists
+from flockopt.optim.winner import Checks, Finalist, distinct
 from flockopt.runs.errors import optional
 from flockopt.runs.report.text.cells import counted
 from flockopt.runs.scoring.assessment import Flown, assess_whole, fly

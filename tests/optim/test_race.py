@@ -15,7 +15,7 @@ from flockopt.optim.retreat import retreat
 from flockopt.optim.strategy import Problem
 from flockopt.optim.summary import summarise
 from flockopt.optim.trials import Outcome, Stream
-from flockopt.optim.winner import Checks, rank_finalists
+from flockopt.optim.winner import Checks
 
 from support.landscapes import UNIT, history_of, noise, runner, trap, trap_height
 

@@ -4,23 +4,31 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from flockopt.optim.choice import rank_finalists
 from flockopt.optim.history import Member
 from flockopt.optim.summary import Range, estimate, paired, rate, summarise
 from flockopt.optim.trials import Outcome, Stream, derive_seeds
-from flockopt.optim.winner import Checks, rank_finalists
+from flockopt.optim.winner import Checks
 
 CHECKS = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
+# The place of each seed among those of its length.
+PLACES = {
+    seed: place
+    for request in (CHECKS.usual(()), CHECKS.endurance(()))
+    for place, seed in enumerate(request.seeds)
+}
 
 
-def run(requests):
+def runner(outcome):
+    """From a function of a request and a trial's place."""
+    return lambda wave: [[outcome(each, PLACES[seed]) for seed in each.seeds] for each in wave]
+
+
+@runner
+def run(request, place):
     """A genome here is its score, and its collisions in 100 usual and in 100 long trials."""
-    return [
-        [
-            Outcome(r.genome[0], ("collision",) * (n < r.genome[1 if r.length == 1 else 2]))
-            for n in range(len(r.seeds))
-        ]
-        for r in requests
-    ]
+    score, usual, long = request.genome
+    return Outcome(score, ("collision",) * (place < (usual if request.length == 1 else long)))
 
 
 def winner(*genomes):
@@ -96,11 +104,9 @@ def test_a_cut_interval_keeps_its_middle_and_all_that_is_possible():
 
 @pytest.mark.parametrize(("wary", "best"), [(False, 3), (True, 2)])
 def test_a_wary_choice_passes_over_a_finalist_that_only_just_holds(wary, best):
-    def run(requests):
-        return [
-            [Outcome(r.genome[0], ("collision",) * (n < r.genome[1])) for n in range(100)]
-            for r in requests
-        ]
+    @runner
+    def run(request, place):
+        return Outcome(request.genome[0], ("collision",) * (place < request.genome[1]))
 
     members = [Member(genome, 0) for genome in [(1, 0), (2, 2), (3, 5), (4, 6)]]
     checks = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
@@ -110,14 +116,30 @@ def test_a_wary_choice_passes_over_a_finalist_that_only_just_holds(wary, best):
 
 @pytest.mark.parametrize(("safe_score", "best"), [(0.8, 0.8), (0.1, 0.9)])
 def test_but_it_gives_up_only_a_little_score_for_that(safe_score, best):
-    def run(requests):
-        return [
-            [
-                Outcome(r.genome[0] + 0.1 * (-1) ** n, ("collision",) * (n < r.genome[1]))
-                for n in range(100)
-            ]
-            for r in requests
-        ]
+    @runner
+    def run(request, place):
+        score = request.genome[0] + 0.1 * (-1) ** place
+        return Outcome(score, ("collision",) * (place < request.genome[1]))
 
     members = [Member((0.9, 4), 0), Member((safe_score, 0), 0)]
     assert rank_finalists(members, CHECKS, ["collision"], run, wary=True)[0].genome[0] == best
+
+
+def test_a_wary_choice_spares_the_beaten_and_the_failed_but_not_its_winner():
+    members = [Member((score, 0, 100 * (score == 9)), 0) for score in range(10)]
+    winner, failed, *beaten = rank_finalists(members, CHECKS, ["collision"], run, wary=True)
+    assert (winner.genome[0], winner.usual.trials, winner.endurance.trials) == (8, 100, 100)
+    assert (failed.genome[0], failed.holds, failed.endurance.trials) == (9, False, 25)
+    assert [each.usual.trials for each in beaten] == [100, 100, 50, 50, 20, 20, 20, 20]
+
+
+def test_halving_loses_little_score_against_giving_all_finalists_all_trials():
+    random, losses = np.random.default_rng(0), []
+    for _ in range(100):
+        truths, noise = random.normal(0, 0.2, 10), random.normal(size=(10, 100))
+        members = [Member((n,), 0) for n in range(10)]
+        scores = truths[:, None] + noise
+        noisy = runner(lambda request, place, scores=scores: Outcome(scores[request.genome][place]))
+        thrifty = rank_finalists(members, CHECKS, ["collision"], noisy, wary=True)[0]
+        losses.append(truths[scores.mean(axis=1).argmax()] - truths[thrifty.genome])
+    assert np.mean(losses) < 0.03  # Of a trial's standard deviation. A blind pick loses 0.28.

@@ -77,7 +77,7 @@ def optimize():
     ):
         watch(owner, name, "MLflow")
     watch(outputs, "write_tables", "report")
-    watch(outputs, "write_pictures", "report")
+    watch(outputs.Pictures, "write", "report")
     sys.argv[1] = "optimize"
     cli.main()
 

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from flockopt.optim.history import Member
 from flockopt.optim.matching import pooled
 from flockopt.optim.summary import Summary, summarise
-from flockopt.optim.trials import Genome, Outcome, Request, Runner
+from flockopt.optim.trials import Genome, Outcome, Runner
 from flockopt.optim.winner import Checks, Finalist, least_violating
 
 # A wary choice wants no more than this share of the tolerance. A genome that violates in 5% of all
@@ -106,15 +106,15 @@ class _Trials:
         request = self._checks.endurance(genome)
         total = len(request.seeds)
         first = math.ceil(_FIRST_LOOK * total) if self._is_thrifty else total
-        (outcomes,) = self._run([_part(request, 0, first)])
+        (outcomes,) = self._run([request.part(0, first)])
         has_failed = self._summary(outcomes).worst_rate * first / total > self._checks.tolerance
         if first < total and not has_failed:
-            outcomes = outcomes + self._run([_part(request, first, total)])[0]
+            outcomes = outcomes + self._run([request.part(first, total)])[0]
         return self._summary(outcomes)
 
     def _fly_up_to(self, count: int, members: Sequence[Member]) -> None:
         requests = [
-            _part(self._checks.usual(member.genome), len(self._flown[member.genome]), count)
+            self._checks.usual(member.genome).part(len(self._flown[member.genome]), count)
             for member in members
             if len(self._flown[member.genome]) < count
         ]
@@ -124,7 +124,3 @@ class _Trials:
 
     def _summary(self, outcomes: Sequence[Outcome]) -> Summary:
         return summarise(pooled(outcomes), self._violations)
-
-
-def _part(request: Request, start: int, stop: int) -> Request:
-    return request._replace(seeds=request.seeds[start:stop])

@@ -21,6 +21,10 @@ class Request(NamedTuple):
     #: Whether they have the length and size of the data. `length` is then only their cost.
     like_data: bool = False
 
+    def part(self, start: int, stop: int) -> "Request":
+        """With only these of its seeds."""
+        return self._replace(seeds=self.seeds[start:stop])
+
 
 class Outcome(NamedTuple):
     """One trial's result. A trial with no score always has a violation."""

@@ -20,6 +20,11 @@ class Checks:
     #: A genome holds if no violation occurs in a larger share of trials, at either length.
     tolerance: float
 
+    @property
+    def work(self) -> int:
+        """For one genome, in trials of the usual length."""
+        return self.trials + self.endurance_trials * self.endurance_length
+
     def usual(self, genome: Genome, detailed: bool = False) -> Request:
         return Request(genome, derive_seeds(self.seed, self.stream, (0,), self.trials), 1, detailed)
 

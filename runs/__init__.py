@@ -26,6 +26,7 @@ __all__ = [
     "optimize",
     "reproduce",
     "resume",
+    "runs",
     "simulate",
     "submit",
     "sweep",
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
     from flockopt.runs.api.optimize import optimize
     from flockopt.runs.api.reproduce import reproduce
     from flockopt.runs.api.resume import resume
+    from flockopt.runs.api.runs import runs
     from flockopt.runs.api.simulate import simulate
     from flockopt.runs.api.submit import submit
     from flockopt.runs.api.sweep import sweep

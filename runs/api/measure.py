@@ -12,6 +12,7 @@ from flockopt.runs.parsing.schema import validate
 from flockopt.runs.scoring.recording import Reading, measure_frames, recording_result
 from flockopt.runs.settings.config import DataSettings
 from flockopt.runs.storage.pages import new_page
+from flockopt.runs.system.progress import stage
 from flockopt.runs.targets.catalogue import catalogue
 from flockopt.runs.targets.checks import checked_values
 from flockopt.runs.targets.measure_set import MeasureSet
@@ -44,6 +45,7 @@ def measure(
     measure: Sequence[str | Measure] = (),
     plugin: PluginsGiven = (),
     report: PathLike | bool | None = None,
+    figures: str | None = None,
 ) -> Measures:
     """Measure one flock's tracks, as `flockopt measure` does.
 
@@ -73,6 +75,7 @@ def measure(
         plugin: Your own `Model` and `Measure` objects, or Python files that define them.
         report: Write a page that shows what was read to this .html file or folder; if True, to
             one in flockopt-runs.
+        figures: "svg" or "pdf", to save the report's figures in that format too.
 
     Returns:
         A dict with the keys of `--json`, which are attributes too: `measures`, their 95%
@@ -107,23 +110,25 @@ def measure(
         "stop": stop,
     }
     asked = validate(DataSettings, given_flags(options), blame_caller)
-    page = None if report is None or report is False else new_page(report)
+    page = new_page(report, figures)
     code = users_code(plugin, measure=measure)
     flown = flock_in(files)
     known = catalogue(updated(flown.target.plugins if flown else (), code.plugins))
     values = {name: parameter.default for name, parameter in known.parameters(_TRACKED).items()}
     values |= checked_values(known, _TRACKED, "parameters", folded(set), blame_caller)
 
-    read = read_tracks(asked, tracks.objects)
+    with stage("Reading the tracks"):
+        read = read_tracks(asked, tracks.objects)
     measures = MeasureSet(known, read.flock.space, values, code.measures)
-    found = measure_frames(measures, read.flock)
     reading = Reading(len(read.stays), read.clock, read.notes.lines, read.notes.warnings)
-    result = recording_result(measures, read.flock, found, reading)
+    with stage("Measuring", unit="stretches"):
+        found = measure_frames(measures, read.flock)
+        result = recording_result(measures, read.flock, found, reading)
     if page:
         from flockopt.runs.report.recording_page import write_recording_page
 
-        with optional("The report"):
-            write_recording_page(*page, _title(asked.files), read, result, found.series)
+        with optional("The report"), stage("Drawing the report"):
+            write_recording_page(page, _title(asked.files), read, result, found.series)
             result.report = str(page.html)
     return Measures(**result)
 

@@ -15,6 +15,7 @@ from flockopt.runs.storage.folder import HOME, RunFolder, folder_name
 from flockopt.runs.studies.lab import Bench, Finding, Lab
 from flockopt.runs.studies.registry import STUDIES
 from flockopt.runs.system.atomic import write_text
+from flockopt.runs.system.progress import stage
 from flockopt.runs.system.provenance import versions
 from flockopt.runs.workers.pool import open_pool
 
@@ -71,13 +72,15 @@ def reproduce(
     )
     with open_pool(Bench(), placement) as pool:
         log.info("Running trials %s.", pool.wait_until_ready())
-        with folder.locked():
+        with folder.locked(), stage("Reproducing", len(chosen), "studies") as reproducing:
             for study in chosen:
-                log.info("%s", study)
+                reproducing.note = study
+                reproducing.say(study)
                 finding = STUDIES[study](Lab(pool, result.seed, quick))
                 result.studies[study] = _study_result(study, finding, folder)
                 so_far = json.dumps(result | {"versions": versions()}, indent=2)
                 write_text(folder / "results.json", so_far)
+                reproducing.advance()
     return result
 
 

@@ -15,10 +15,11 @@ from flockopt.runs.config.flock import Flock
 from flockopt.runs.config.saved import Saved
 from flockopt.runs.errors import InputError
 from flockopt.runs.report.page import picture
-from flockopt.runs.report.text import overviews, scores
+from flockopt.runs.report.text import overviews, rankings, scores
 from flockopt.runs.report.text.paragraphs import as_html
 from flockopt.runs.scoring.flight import FlightResult
 from flockopt.runs.scoring.other_results import ModelResult, ReproductionResult
+from flockopt.runs.scoring.ranking import RankingResult
 from flockopt.runs.scoring.recording import RecordingResult
 from flockopt.runs.scoring.results import EvaluationResult, SearchResult
 from flockopt.runs.scoring.sweep import SweepResult
@@ -66,7 +67,7 @@ class Winner(SearchResult):
             return pd.read_csv(io.BytesIO(self._files[name]), float_precision="round_trip")
 
     def _repr_html_(self) -> str:
-        html = as_html(scores.summary(self))
+        html = as_html([*scores.answer(self), *scores.details(self)])
         if PROGRESS in self._files:
             html += picture(self._files[PROGRESS], "Fitness and genes by generation")
         return html
@@ -93,6 +94,13 @@ class Scores(EvaluationResult):
 
     def _repr_html_(self) -> str:
         return as_html(scores.evaluation(self))
+
+
+class Ranking(RankingResult):
+    """What `evaluate` returns for several genomes."""
+
+    def _repr_html_(self) -> str:
+        return as_html(rankings.ranking(self))
 
 
 class Flight(FlightResult):

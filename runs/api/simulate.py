@@ -14,8 +14,6 @@ from flockopt.runs.config.placement import checked_seed
 from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import PathLike, blame_caller
 from flockopt.runs.report.scene import stage
-from flockopt.runs.report.text import overviews
-from flockopt.runs.report.text.paragraphs import as_text
 from flockopt.runs.scoring.flight import FlightResult, FlownResult, flight_result
 from flockopt.runs.search.flying import as_trial, pieces_to_keep
 from flockopt.runs.targets.checks import check_genomes
@@ -97,10 +95,9 @@ def _save(path: Path, flight: Trajectory, flock: Flock, result: FlightResult) ->
 
         write_gif(path, stage(flight))
     else:
-        from flockopt.runs.report.sections import write_flight_page
+        from flockopt.runs.report.chapters import write_flight_page
 
-        summary = as_text(overviews.flight(result))
-        write_flight_page(path, flock.target, flock.genome, flight, summary)
+        write_flight_page(path, flock.target, flock.genome, flight, result)
 
 
 def _new_file(out: PathLike) -> Path:

@@ -36,13 +36,13 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 
 
 @flockopt.command()
-@click.argument("genome", required=False)
+@click.argument("genomes", nargs=-1, metavar="[GENOME]...")
 @options.model
 @options.weights
 @click.option(
     "--against",
     metavar="GENOME",
-    callback=options.genome_or_numbers,
+    callback=options.read_by(options.source_or_numbers),
     help="Compare with another genome, or with weights A,B,C, on the same seeds.",
 )
 @click.option("--trials", type=int, help="Run this many new trials. [default: as stored, or 400]")
@@ -59,13 +59,40 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @options.tracking_uri
 @options.placement
 @options.output
-def evaluate(as_json: bool, **arguments: Any) -> None:
+def evaluate(as_json: bool, genomes: tuple[str, ...], **arguments: Any) -> None:
     """Score a saved genome, or weights of your own.
 
     GENOME is a genome file, a run folder or an MLflow run id. With no other option, its stored
     trials are run again, and give the stored numbers exactly. A config may stand in its place.
+
+    Several GENOMEs, of which any may be weights A,B,C, are ranked on common seeds.
     """
-    _show(runs.evaluate(**arguments), as_json)
+    if len(genomes) > 1:
+        _show(runs.evaluate(list(map(options.source_or_numbers, genomes)), **arguments), as_json)
+    else:
+        _show(runs.evaluate(genomes[0] if genomes else None, **arguments), as_json)
+
+
+@flockopt.command("runs")
+@click.option("--model", metavar="NAME", help="Only searches of this model.")
+@click.option("--algorithm", metavar="NAME", help="Only searches with this strategy.")
+@click.option("--holds", is_flag=True, help="Only winners that hold.")
+@click.option(
+    "--where",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=options.read_by(options.assignments),
+    help="Only searches with this setting, such as birds=400. May be repeated.",
+)
+@click.option("--limit", type=int, help="At most this many.")
+@options.tracking_uri
+@options.experiment
+@options.output
+def list_runs(as_json: bool, **arguments: Any) -> None:
+    """List a store's searches, best first."""
+    from flockopt.runs.api.runs import listed  # `runs.runs` makes a DataFrame of this.
+
+    _show(listed(**arguments), as_json)
 
 
 @flockopt.command()
@@ -144,7 +171,7 @@ def simulate(as_json: bool, **arguments: Any) -> None:
     "--vary",
     multiple=True,
     metavar="NAME=VALUES",
-    callback=options.assignments,
+    callback=options.read_by(options.assignments),
     help="An axis: noise=1,2,5, or noise=LOW:HIGH, which :COUNT and :log may follow. May be "
     "repeated. [default: the target's genes]",
 )

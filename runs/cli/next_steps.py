@@ -17,12 +17,12 @@ def after_search(result: SearchResult) -> TextTable:
     again = [_program(), "evaluate", shlex.quote(str(folder))]
     for name in files_needed(read_run(folder / RUN).versions):
         again += ["--plugin", shlex.quote(str(folder / PLUGINS / name))]
-    rows = [["MLflow run", result.mlflow_run_id], ["Evaluate again", " ".join(again)]]
-    if result.report:
-        rows.append(["Report", str(_near(Path(result.report)))])
-    rows.append(
-        ["Open the UI", f"{_program()} ui --tracking-uri {shlex.quote(result.tracking_uri)}"]
-    )
+    rows = [["Read the report", str(_near(Path(result.report)))]] if result.report else []
+    rows += [
+        ["Evaluate again", " ".join(again)],
+        ["Open the UI", f"{_program()} ui --tracking-uri {shlex.quote(result.tracking_uri)}"],
+        ["MLflow run", result.mlflow_run_id],
+    ]
     return TextTable(None, rows)
 
 

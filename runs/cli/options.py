@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TypeAlias, TypeVar
 
@@ -22,6 +22,11 @@ def _together(*options: Option) -> Callable[[F], F]:
     return apply
 
 
+def read_by(read: Callable[[Any], object]) -> Callable[..., object]:
+    """As the callback of an option."""
+    return lambda context, option, given: read(given)
+
+
 def _value(text: str) -> object:
     text = text.strip()
     for kind in (int, float):
@@ -32,7 +37,7 @@ def _value(text: str) -> object:
     return {"true": True, "false": False}.get(text.lower(), text)
 
 
-def assignments(context: click.Context, option: click.Parameter, given: Any) -> dict[str, object]:
+def assignments(given: Iterable[str]) -> dict[str, object]:
     changes: dict[str, object] = {}
     for assignment in given:
         name, equals, text = assignment.partition("=")
@@ -49,13 +54,19 @@ def _show_tracebacks(context: click.Context, option: click.Parameter, is_given: 
         logging.getLogger("flockopt").setLevel(logging.DEBUG)
 
 
-def numbers(context: click.Context, option: click.Parameter, text: Any) -> object:
+def _hide_progress(context: click.Context, option: click.Parameter, is_given: bool) -> None:
+    logger = logging.getLogger("flockopt")
+    if is_given and not logger.isEnabledFor(logging.DEBUG):
+        logger.setLevel(logging.WARNING)
+
+
+def numbers(text: str | None) -> object:
     """As a list; or by name, if each has one."""
     if text is None:
         return None
     parts = text.split(",")
     if all("=" in part for part in parts):
-        return assignments(context, option, parts)
+        return assignments(parts)
     try:
         return [float(part) for part in parts]
     except ValueError:
@@ -64,10 +75,10 @@ def numbers(context: click.Context, option: click.Parameter, text: Any) -> objec
         ) from None
 
 
-def genome_or_numbers(context: click.Context, option: click.Parameter, text: Any) -> object:
+def source_or_numbers(text: str | None) -> Any:
     with suppress(click.BadParameter):
         if text is not None and not os.path.lexists(text) and not re.fullmatch(r"\w{32}", text):
-            return numbers(context, option, text)
+            return numbers(text)
     return text
 
 
@@ -84,13 +95,13 @@ changes = click.option(
     "--set",
     multiple=True,
     metavar="NAME=VALUE",
-    callback=assignments,
+    callback=read_by(assignments),
     help="Change a parameter, such as birds=400 or border=none. May be repeated.",
 )
 weights = click.option(
     "--weights",
     metavar="A,B,C",
-    callback=numbers,
+    callback=read_by(numbers),
     help="Values of the genes, in the model's order or each as NAME=VALUE.",
 )
 plugin = click.option(
@@ -102,12 +113,17 @@ plugin = click.option(
 measure = click.option(
     "--measure", multiple=True, metavar="NAME", help="A measure to take. May be repeated."
 )
-report = click.option(
-    "--report",
-    is_flag=False,
-    flag_value="",
-    metavar="[PATH]",
-    help="Write a report, to a .html file or a folder. [default: one in flockopt-runs]",
+report = _together(
+    click.option(
+        "--report",
+        is_flag=False,
+        flag_value="",
+        metavar="[PATH]",
+        help="Write a report, to a .html file or a folder. [default: one in flockopt-runs]",
+    ),
+    click.option(
+        "--figures", metavar="FORMAT", help="Save the report's figures as svg or pdf too."
+    ),
 )
 new_folder = click.option(
     "--out", metavar="DIR", help="A new folder. [default: one in flockopt-runs]"
@@ -129,7 +145,15 @@ debug = click.option(
     help="After an error or a warning, show its traceback.",
 )
 output = _together(
-    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."), debug
+    click.option("--json", "as_json", is_flag=True, help="Print the result as JSON."),
+    click.option(
+        "--quiet",
+        is_flag=True,
+        expose_value=False,
+        callback=_hide_progress,
+        help="Show no progress; only the result, warnings and errors.",
+    ),
+    debug,
 )
 trial_timeout = click.option(
     "--trial-timeout",

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from flockopt.runs.cli import next_steps
-from flockopt.runs.report.text import overviews, scores
+from flockopt.runs.report.text import overviews, rankings, scores
 from flockopt.runs.report.text.paragraphs import Paragraph, as_text
 from flockopt.runs.scoring.flight import FlightResult
-from flockopt.runs.scoring.other_results import JobResult, ReproductionResult
+from flockopt.runs.scoring.other_results import JobResult, ListingResult, ReproductionResult
+from flockopt.runs.scoring.ranking import RankingResult
 from flockopt.runs.scoring.recording import RecordingResult
 from flockopt.runs.scoring.results import EvaluationResult, SearchResult
 from flockopt.runs.scoring.sweep import SweepResult
@@ -22,9 +23,17 @@ def show(result: dict[str, Any], as_json: bool) -> None:
 def _text(result: dict[str, Any]) -> list[Paragraph]:
     match result:
         case SearchResult():
-            return [*scores.search(result), next_steps.after_search(result)]
+            return [
+                *scores.answer(result),
+                next_steps.after_search(result),
+                *scores.details(result),
+            ]
         case EvaluationResult():
             return scores.evaluation(result)
+        case RankingResult():
+            return rankings.ranking(result)
+        case ListingResult():
+            return rankings.listing(result)
         case FlightResult():
             return overviews.flight(result)
         case RecordingResult():

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pydantic import Field
@@ -77,3 +77,12 @@ def comparable(rival: Flock, flock: Flock, changes: Mapping[str, object] | None)
     if unlike:
         log.warning("Besides their genes, the two flocks differ in %s.", ", ".join(unlike))
     return rival
+
+
+def refuse_genes(changes: Mapping[str, object] | None, flocks: Sequence[Flock]) -> None:
+    """In a ranking, it would be unclear whose gene is meant."""
+    for flock in flocks:
+        genes = {f"parameters.{gene.name}" for gene in flock.target.genes}
+        for name in folded(changes):
+            if full_name(name, flock.target.declared) in genes:
+                raise InputError(f"{name} is a gene. To rank another value, add it as weights.")

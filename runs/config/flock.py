@@ -50,7 +50,7 @@ class Flock:
     winner: WinnerSettings = field(default_factory=WinnerSettings)
 
     def with_weights(self, weights: Weights) -> "Flock":
-        """UsersCode weights may also hold other parameters, as a result's do if one was fixed."""
+        """The weights may also hold other parameters, as a result's do if one was fixed."""
         genes = [gene.name for gene in self.target.genes]
         named = _by_name(weights, genes, self.target.model_name)
         others = {name: named.pop(name) for name in list(named) if name not in genes}

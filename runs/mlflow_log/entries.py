@@ -3,7 +3,9 @@
 Where a user's name would be one of ours, it gets its kind in front, as in `winner_gene_score_low`.
 """
 
+import re
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from flockopt.optim.history import TOO_FIT, count_rejections
@@ -22,6 +24,8 @@ WINNER_MARK = "winner_holds"
 SCORE_METRIC = "winner_score"
 #: The tag that says where the run folder was when the run was last driven.
 FOLDER_TAG = "flockopt.run_dir"
+#: The tag that ties a search's MLflow run to its folder.
+KEY_TAG = "flockopt.key"
 # MLflow's limit.
 _LONGEST_PARAM = 6000
 
@@ -45,6 +49,21 @@ def with_parameters(parameters: Mapping[str, object], ours: Mapping[str, object]
 
 def tags(settings: Settings) -> dict[str, str]:
     return flattened(settings.search.model_dump(include={*LIMITS}))
+
+
+def run_name(settings: Settings, folder: Path) -> str:
+    """That of its folder, if the user chose one."""
+    generated = re.fullmatch(rf"{re.escape(settings.model)}-\d{{8}}-\d{{6}}-(\w{{4}})", folder.name)
+    if generated is None:
+        return folder.name
+    return f"{settings.model}-{settings.algorithm}-seed{settings.seed}-{generated[1]}"
+
+
+def description(settings: Settings, target: Target) -> str:
+    """What sets a search apart. MLflow reads Markdown here, so users' text is escaped."""
+    changes = "".join(f"; {name} = {value}" for name, value in target.changes.items())
+    text = f"Tunes {target.purpose}, by {settings.algorithm} with seed {settings.seed}{changes}."
+    return re.sub(r"([\\`*\[\]<>&~$:@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
 
 
 def version_tags(versions: Mapping[str, str]) -> dict[str, str]:
@@ -110,13 +129,13 @@ def winner_metrics(result: SearchResult) -> dict[str, float]:
     return logged
 
 
-def weight_metrics(logged: Collection[str]) -> list[str]:
-    """Of the metrics that a run has, those that hold its winner's genes."""
+def weight_metrics(logged: Collection[str]) -> dict[str, str]:
+    """From the metrics that a run has: for each gene, the one that holds its winner's value."""
     genes = [name.removeprefix("best_") for name in logged if name.startswith("best_")]
-    columns = []
+    columns = {}
     for gene in genes:
         was_renamed = f"winner_gene_{gene}" in logged and f"gene_{gene}" not in genes
-        columns.append(f"winner_gene_{gene}" if was_renamed else f"winner_{gene}")
+        columns[gene] = f"winner_gene_{gene}" if was_renamed else f"winner_{gene}"
     return columns
 
 

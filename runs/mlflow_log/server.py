@@ -17,6 +17,7 @@ from typing import IO
 from flockopt.runs.errors import InputError, RunError, brief, optional
 from flockopt.runs.mlflow_log.addresses import is_server
 from flockopt.runs.mlflow_log.entries import SCORE_METRIC, WINNER_MARK, weight_metrics
+from flockopt.runs.mlflow_log.listing import is_minimising, searches
 from flockopt.runs.mlflow_log.store import QUIET, Store, open_store
 from flockopt.runs.system.processes import end_session, guarded, python_environment
 
@@ -54,13 +55,7 @@ def serve_ui(uri: str, experiment: str, port: int | None) -> None:
 def _runs_page(store: Store, name: str) -> str:
     """The table's columns cannot be named in a link, so they are saved as a view to link to."""
     with store.explained():
-        experiment = store.client.get_experiment_by_name(name)
-        if experiment is None or experiment.lifecycle_stage == "deleted":
-            others = ", ".join(each.name for each in store.client.search_experiments())
-            raise InputError(
-                f"MLflow at {store.shown} has no experiment '{name}'. Give one of these as "
-                f"--experiment: {others}."
-            )
+        experiment = store.existing_experiment(name)
         view = json.dumps(_view(store, experiment.experiment_id))
         key = hashlib.sha256(view.encode()).hexdigest()
         page = f"/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning"
@@ -77,14 +72,15 @@ def _runs_page(store: Store, name: str) -> str:
 
 
 def _view(store: Store, experiment: str) -> dict[str, object]:
+    runs = list(searches(store, experiment))
     columns = dict.fromkeys([SCORE_METRIC, WINNER_MARK])
-    for run in store.client.search_runs([experiment]):
-        columns |= dict.fromkeys(weight_metrics(run.data.metrics))
+    for run in runs:
+        columns |= dict.fromkeys(weight_metrics(run.data.metrics).values())
     metrics = [f"metrics.`{name}`" for name in columns]
     return {
-        "selectedColumns": [*metrics, "params.`model`", "params.`seed`"],
+        "selectedColumns": [*metrics, "params.`model`", "params.`algorithm`"],
         "orderByKey": metrics[0],
-        "orderByAsc": False,
+        "orderByAsc": bool(runs) and all(map(is_minimising, runs)),
     }
 
 

@@ -32,7 +32,7 @@ from flockopt.runs.system.environment import Lent, log_level, variables
 from flockopt.runs.system.secrets import without_secrets
 
 if TYPE_CHECKING:
-    from mlflow.entities import Run
+    from mlflow.entities import Experiment, Run
     from mlflow.store.artifact.artifact_repo import ArtifactRepository
 
 QUIET = {
@@ -164,6 +164,16 @@ class Store:
             )
         self.require_arrival(experiment.experiment_id)
         return str(experiment.experiment_id)
+
+    def existing_experiment(self, name: str) -> "Experiment":
+        experiment = self.client.get_experiment_by_name(name)
+        if experiment is None or experiment.lifecycle_stage == "deleted":
+            others = ", ".join(each.name for each in self.client.search_experiments())
+            raise InputError(
+                f"MLflow at {self.shown} has no experiment '{name}'. Give one of these as "
+                f"--experiment: {others}."
+            )
+        return experiment
 
     def require_arrival(self, experiment_id: str) -> None:
         """Refuse an experiment whose artifacts we could not send to where they belong."""

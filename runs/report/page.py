@@ -1,35 +1,59 @@
-"""Putting a replay, a summary and figures into one HTML page."""
+"""Putting a replay, text and figures into one HTML page."""
 
 import base64
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
 from typing import NamedTuple
 
 from flockopt.runs.report.scene import Scene
+from flockopt.runs.report.text.paragraphs import Paragraph, as_html
 from flockopt.runs.system.atomic import write_text
 
 
 class Section(NamedTuple):
-    #: The name of its PNG file, without the ending.
+    #: The name of its files, without the ending.
     name: str
     title: str
     caption: str
-    png: bytes
+    #: By their endings. There is always a "png".
+    files: Mapping[str, bytes]
+
+
+class Chapter(NamedTuple):
+    heading: str
+    text: Sequence[Paragraph]
+    sections: Sequence[Section] = ()
+
+
+class Verdict(NamedTuple):
+    text: str
+    #: None if that is not known.
+    is_good: bool | None
 
 
 def write_page(
-    path: Path, title: str, summary: str, scene: Scene | None, sections: Sequence[Section]
+    path: Path,
+    title: str,
+    opening: Sequence[Paragraph],
+    scene: Scene | None,
+    chapters: Sequence[Chapter],
+    verdict: Verdict | None = None,
 ) -> None:
     page = Template(_text_of("page.html")).substitute(
         title=escape(title),
-        summary=escape(summary),
+        opening=(_verdict(verdict) if verdict else "") + as_html(opening),
         player=_player(scene) if scene else "",
-        sections="\n".join(map(_section, sections)),
+        chapters="\n".join(map(_chapter, chapters)),
     )
     write_text(path, page)
+
+
+def _verdict(verdict: Verdict) -> str:
+    kind = {True: "good", False: "bad", None: ""}[verdict.is_good]
+    return f'<p class="verdict {kind}">{escape(verdict.text)}</p>'
 
 
 def _player(scene: Scene) -> str:
@@ -53,6 +77,12 @@ def picture(png: bytes, description: str) -> str:
     return f'<img alt="{escape(description)}" src="{source}">'
 
 
-def _section(section: Section) -> str:
-    heading = f"<h2>{escape(section.title)}</h2><p>{escape(section.caption)}</p>"
-    return heading + picture(section.png, section.title)
+def _chapter(chapter: Chapter) -> str:
+    figures = "".join(map(_figure, chapter.sections))
+    return f"<section><h2>{escape(chapter.heading)}</h2>{as_html(chapter.text)}{figures}</section>"
+
+
+def _figure(section: Section) -> str:
+    image = picture(section.files["png"], section.title)
+    caption = f"<strong>{escape(section.title)}.</strong> {escape(section.caption)}"
+    return f'<figure><div class="picture">{image}</div><figcaption>{caption}</figcaption></figure>'

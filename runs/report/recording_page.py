@@ -2,31 +2,29 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from flockopt.metrics.series import Series
+from flockopt.runs.report.drawing import Drawing, drawn, save_figures
 from flockopt.runs.report.figures import tracks
-from flockopt.runs.report.page import write_page
+from flockopt.runs.report.page import Chapter, Verdict, write_page
 from flockopt.runs.report.scene import stage
-from flockopt.runs.report.sections import Drawing, drawn, save_figures
 from flockopt.runs.report.text import overviews
-from flockopt.runs.report.text.paragraphs import TextTable, as_text
 from flockopt.runs.scoring.recording import RecordingResult
+from flockopt.runs.storage.pages import Page
 from flockopt.runs.tracks.assembly import Recording
 
 
 def write_recording_page(
-    page: Path,
-    figures: Path,
+    page: Page,
     title: str,
     recording: Recording,
     result: RecordingResult,
     series: Series,
 ) -> None:
     flock = recording.flock
-    drawings = [
+    as_read = [
         Drawing(
             "tracks",
             "The tracks",
@@ -49,6 +47,7 @@ def write_recording_page(
             partial(tracks.draw_speeds, recording),
         ),
     ]
+    drawings = []
     over_time = {
         name: rows
         for name in result.measures
@@ -78,14 +77,17 @@ def write_recording_page(
             unit,
         )
         drawings.append(Drawing("correlation", "Velocity correlation", caption, draw))
-    sections = drawn(drawings)
-    save_figures(figures, sections)
+    of_reading, of_measures = (drawn(each, page.vector_format) for each in (as_read, drawings))
+    save_figures(page.figures, [*of_reading, *of_measures])
 
     # The replay is short, so it starts when the most animals are first there.
     first = int((~np.isnan(flock.positions[..., 0])).sum(axis=1).argmax())
     replayed = replace(flock, times=flock.times - flock.times[0]).frames(slice(first, None))
-    remarks: list[str | TextTable] = [line for line in result.notes if line not in result.warnings]
-    remarks += [f"Warning: {line}" for line in result.warnings]
-    write_page(
-        page, title, as_text([remarks, *overviews.recording(result)]), stage(replayed), sections
-    )
+    size, *measures = overviews.recording(result)
+    notes = [line for line in result.notes if line not in result.warnings]
+    chapters = [
+        Chapter("Were they read rightly?", [], of_reading),
+        Chapter("What do the animals do?", measures, of_measures),
+    ]
+    warning = Verdict(f"Warning: {' '.join(result.warnings)}", False) if result.warnings else None
+    write_page(page.html, title, [size, *notes], stage(replayed), chapters, warning)

@@ -1,10 +1,8 @@
-"""What a report shows: flights of the winner, and the search that found it."""
+"""The figures of a report, each with a caption that says what to see in it."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,25 +14,21 @@ from flockopt.models.parameters import Values
 from flockopt.models.trajectory import Trajectory, joined
 from flockopt.optim.posterior import posterior_in
 from flockopt.optim.trials import Genome, Stream, derive_seeds
-from flockopt.runs.errors import optional
+from flockopt.runs.report.drawing import Drawing
 from flockopt.runs.report.figures import flock as flock_figures
 from flockopt.runs.report.figures import search as search_figures
 from flockopt.runs.report.figures.birds import draw_bird_weights
 from flockopt.runs.report.figures.comparisons import draw_front, draw_sensitivity
 from flockopt.runs.report.figures.posterior import draw_pairs, draw_predictions
 from flockopt.runs.report.figures.progress import draw_progress
-from flockopt.runs.report.figures.style import png
 from flockopt.runs.report.history import History
-from flockopt.runs.report.page import Section, write_page
-from flockopt.runs.report.scene import frames_wanted, stage
-from flockopt.runs.report.text import scores
+from flockopt.runs.report.scene import frames_wanted
 from flockopt.runs.report.text.cells import counted
-from flockopt.runs.report.text.paragraphs import as_text
 from flockopt.runs.scoring.results import ScoredResult
 from flockopt.runs.scoring.sensitivity import scan_trials
-from flockopt.runs.system.atomic import replacing
 from flockopt.runs.targets.target import Target
 
+PROGRESS_FIGURE = "progress"
 # A 3D flock's structure is pooled over flights with this many birds in all, within a limit.
 _BIRDS_IN_ALL = 4000
 _MOST_FLIGHTS = 20
@@ -47,70 +41,15 @@ _SHELLS_IN_SPACING = 10
 _SHELLS = 30
 
 
-class Drawing(NamedTuple):
-    """A section whose figure is yet to be drawn."""
-
-    name: str
-    title: str
-    caption: str
-    draw: Callable[[], Figure]
-
-
-def write_report(
-    page: Path,
-    figures: Path,
-    target: Target,
-    genome: Genome,
-    result: ScoredResult,
-    history: History | None,
-) -> None:
-    """The page, and each of its figures as a file. Its flights have seeds of their own."""
-    drawings, scene = list(_result_drawings(target, result)), None
-    if not target.model.gives:
-        flights = _flights(target, genome, result.seed)
-        drawings += _flight_drawings(target, genome, flights)
-        scene = stage(flights[0])
-    if history:
-        drawings[:0] = _posterior_drawings(history, result)
-        drawings += _search_drawings(history, genome)
-    sections = drawn(drawings)
-    save_figures(figures, sections)
-    title = f"The {target.model_name} {'flock' if scene else 'model'}"
-    if target.genes:
-        title += f" with {target.describe(genome)}"
-    write_page(page, title, as_text(scores.summary(result)), scene, sections)
-
-
-def write_flight_page(
-    page: Path, target: Target, genome: Genome, flight: Trajectory, summary: str
-) -> None:
-    sections = drawn(_flight_drawings(target, genome, [flight]))
-    write_page(page, f"A flight of the {target.model_name} flock", summary, stage(flight), sections)
-
-
-def drawn(drawings: Iterable[Drawing]) -> list[Section]:
-    sections = []
-    for name, title, caption, draw in drawings:
-        with optional(f"The figure '{title}'"):
-            sections.append(Section(name, title, caption, png(draw())))
-    return sections
-
-
-def save_figures(folder: Path, sections: Iterable[Section]) -> None:
-    for section in sections:
-        with replacing(folder / f"{section.name}.png") as draft:
-            draft.write_bytes(section.png)
-
-
-def _flights(target: Target, genome: Genome, seed: int) -> list[Trajectory]:
-    """One for the replay; and in 3D more, for the structure."""
+def flights(target: Target, genome: Genome, seed: int) -> list[Trajectory]:
+    """One for the replay; and in 3D more, for the structure. They have seeds of their own."""
     values = target.values(genome)
     first_seed, *other_seeds = derive_seeds(seed, Stream.FIGURES, (), _MOST_FLIGHTS)
-    flights = [_beginning(target.model.fly(values, first_seed))]
-    if flights[0].space.dimensions == 3:
-        wanted = max(2, _BIRDS_IN_ALL // flights[0].positions.shape[1])
-        flights += [_beginning(target.model.fly(values, s)) for s in other_seeds[: wanted - 1]]
-    return flights
+    flown = [_beginning(target.model.fly(values, first_seed))]
+    if flown[0].space.dimensions == 3:
+        wanted = max(2, _BIRDS_IN_ALL // flown[0].positions.shape[1])
+        flown += [_beginning(target.model.fly(values, s)) for s in other_seeds[: wanted - 1]]
+    return flown
 
 
 def _beginning(pieces: Iterable[Trajectory]) -> Trajectory:
@@ -124,35 +63,43 @@ def _beginning(pieces: Iterable[Trajectory]) -> Trajectory:
     return joined(kept)
 
 
-def _result_drawings(target: Target, result: ScoredResult) -> Iterator[Drawing]:
+def of_fit(history: History | None, result: ScoredResult) -> Iterator[Drawing]:
     if result.fit:
         caption = (
             "Each goal with its 95% interval, beside the model's mean and its spread from trial "
-            "to trial."
+            "to trial. Where they do not overlap, the model fails in that measure."
         )
         yield Drawing("fit", "Model and data", caption, lambda: flock_figures.draw_fit(result))
+    if history:
+        yield from _of_posterior(history, result)
+
+
+def of_front(target: Target, result: ScoredResult) -> Iterator[Drawing]:
     if front := result.front:
         caption = (
-            f"Each point on {result.trials:,} unseen trials, with 95% intervals. Its number is "
-            "that of its genome file in the front folder."
+            "Along it, one objective improves only at another's cost. Each point is from "
+            f"{result.trials:,} unseen trials, with 95% intervals, and has the number of its "
+            "genome file in the front folder."
         )
-        yield Drawing(
-            "front", "Pareto front", caption, lambda: draw_front(target, front, result.units)
-        )
+        draw = partial(draw_front, target, front, result.units)
+        yield Drawing("front", "Pareto front", caption, draw)
+
+
+def of_genes(target: Target, result: ScoredResult) -> Iterator[Drawing]:
     if profiles := result.sensitivity:
         caption = (
-            "One gene moves, and the others stay. Every value meets the same "
-            f"{scan_trials(result.trials)} new seeds, and its score is set against this "
-            "flock's, with a paired 95% interval. The shaded range ends before the first value "
-            "that scores worse or violates too often; more trials would narrow it."
+            "A narrow shaded range marks a gene that matters, and a level curve one that does "
+            "not. Above is the change in score as that gene alone moves, with a paired 95% "
+            f"interval from up to {scan_trials(result.trials)} new seeds; below, the violations. "
+            "More trials would narrow the ranges."
         )
         draw = partial(draw_sensitivity, target, profiles, result.tolerance)
-        yield Drawing("sensitivity", "Which genes matter", caption, draw)
+        yield Drawing("sensitivity", "One gene at a time", caption, draw)
 
 
-def _flight_drawings(
-    target: Target, genome: Genome, flights: Sequence[Trajectory]
-) -> Iterator[Drawing]:
+def of_flights(target: Target, genome: Genome, flights: Sequence[Trajectory]) -> Iterator[Drawing]:
+    if not flights:
+        return
     values, first = target.values(genome), flights[0]
     if target.per_bird and target.model.places:
         caption = (
@@ -166,7 +113,7 @@ def _flight_drawings(
     if first.space.dimensions == 3 and not first.space.box:
         yield _structure_drawing(target, values, flights)
     else:
-        caption = "In the flight that is replayed above."
+        caption = "In the replayed flight. A curve that still drifts calls for a longer settle."
         if target.model.size and first.positions[..., 0].size < target.model.size(values):
             caption += " It goes on beyond this; `flockopt simulate --out NAME.html` plots it all."
         draw = partial(flock_figures.draw_order, first, target, values)
@@ -206,7 +153,7 @@ def _structure_drawing(target: Target, values: Values, flights: Sequence[Traject
     return Drawing("structure", "Structure", caption, draw)
 
 
-def _posterior_drawings(history: History, result: ScoredResult) -> Iterator[Drawing]:
+def _of_posterior(history: History, result: ScoredResult) -> Iterator[Drawing]:
     posterior = posterior_in(history.last)
     if posterior is None:
         return
@@ -227,16 +174,25 @@ def _posterior_drawings(history: History, result: ScoredResult) -> Iterator[Draw
         yield Drawing("predictions", "Predictions and data", caption, draw)
 
 
-def _search_drawings(history: History, genome: Genome) -> Iterator[Drawing]:
+def of_search(history: History | None, genome: Genome) -> Iterator[Drawing]:
+    if history is None:
+        return
     target = history.target
+    caption = (
+        "A search has settled when its fitness and its genes level off. Fitness is the search's "
+        "own noisy score, so the best may lie beyond the winner's on unseen trials."
+    )
     draw = partial(draw_progress, target, history.rows, history.unseen)
-    yield Drawing("progress", "The search", "Fitness is the search's own noisy score.", draw)
+    yield Drawing(PROGRESS_FIGURE, "The search", caption, draw)
 
-    caption = "The genomes of each, by fitness and by gene."
+    caption = "A gene whose values have drawn together is one that the search has decided."
     draw = partial(search_figures.draw_histograms, target, history.first, history.last)
     yield Drawing("histograms", "First and last generation", caption, draw)
 
-    caption = "A rejected genome that has no score is drawn at the bottom."
+    caption = (
+        "Crosses near the dotted line show how close a cliff is. A rejected genome that has no "
+        "score is drawn at the bottom."
+    )
     if history.stride > 1:
         caption += f" One in {history.stride} is drawn."
     draw = partial(search_figures.draw_genomes, target, history.evaluations, genome)

@@ -12,7 +12,7 @@ from flockopt.runs.scoring.results import ComparisonResult, estimate_result, sum
 from flockopt.runs.targets.plugins import Plugin
 from flockopt.runs.targets.target import Target
 
-_VERDICTS: dict[int, Literal["better", "undecided", "worse"]] = {
+VERDICTS: dict[int, Literal["better", "undecided", "worse"]] = {
     1: "better",
     0: "undecided",
     -1: "worse",
@@ -51,7 +51,7 @@ class Comparison:
             holds=self.holds,
             difference=estimate_result(self.difference),
             endurance_difference=estimate_result(self.endurance_difference),
-            verdict=_VERDICTS[sign * side],
+            verdict=VERDICTS[sign * side],
         )
 
 

@@ -8,7 +8,7 @@ from flockopt.models.trajectory import Trajectory
 from flockopt.optim.trials import Genome
 from flockopt.runs.scoring.building import flock_result
 from flockopt.runs.scoring.results import FlockResult
-from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.system.progress import Stage, stage
 from flockopt.runs.targets.measure_set import MeasureSet
 from flockopt.runs.targets.target import Target
 
@@ -38,16 +38,17 @@ def flight_result(
 ) -> FlightResult:
     frames = animals = 0
 
-    def counted() -> Iterator[Trajectory]:
+    def counted(measuring: Stage) -> Iterator[Trajectory]:
         nonlocal frames, animals
-        progress = progress_lines("frames; fewer measures are quicker")
         for piece in pieces:
             frames += len(piece.times)
             animals = piece.positions.shape[1]
             yield piece
-            progress(frames)
+            measuring.advance(piece.positions[..., 0].size)
 
-    series = measures.take(counted())
+    size = target.model.size(measures.values) if target.model.size else None
+    with stage("Measuring the flight", size, "positions") as measuring:
+        series = measures.take(counted(measuring))
     found = {measure.name: measure.value(series[measure.name]) for measure in measures.taken}
     for measure in measures.asked:
         rows = series[measure.name]

@@ -1,4 +1,4 @@
-"""What `models`, `reproduce` and `submit` return."""
+"""What `models`, `reproduce`, `runs` and `submit` return."""
 
 from flockopt.models.parameters import Value
 from flockopt.runs.scoring.record import Record
@@ -78,3 +78,28 @@ class JobResult(Record):
     resume: str
     #: That of a Slurm job. If it was only asked for, `job_id` is empty.
     script: str | None
+
+
+class ListedRunResult(Record):
+    """One search, as MLflow has it. What belongs to its winner is None until there is one."""
+
+    name: str
+    model: str | None
+    algorithm: str | None
+    seed: int | None
+    objective: str
+    score: float | None
+    score_low: float | None
+    score_high: float | None
+    holds: bool | None
+    weights: dict[str, float]
+    search_trials: int | None
+    status: str
+    started: str
+    mlflow_run_id: str
+    #: Where it was when the search last ran.
+    run_dir: str | None
+
+
+class ListingResult(Record):
+    runs: list[ListedRunResult]

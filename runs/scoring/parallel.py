@@ -12,6 +12,7 @@ from flockopt.metrics.series import Series, take_series
 from flockopt.models.parameters import Values
 from flockopt.models.trajectory import PIECE, Trajectory
 from flockopt.runs.system.cores import usable_cores
+from flockopt.runs.system.progress import current_stage
 
 T = TypeVar("T")
 
@@ -28,8 +29,13 @@ def on_all_cores(work: Callable[[slice], T], flock: Trajectory, least_frames: in
     stretches = [slice(start, start + length) for start in range(0, frames, length)]
     if len(stretches) == 1:
         return [work(stretches[0])]
+    found, measuring = [], current_stage()
+    measuring.total = measuring.done + len(stretches)
     with ThreadPoolExecutor(min(usable_cores(), _MOST_THREADS)) as threads:
-        return list(threads.map(work, stretches))
+        for part in threads.map(work, stretches):
+            found.append(part)
+            measuring.advance()
+    return found
 
 
 def take_on_all_cores(measures: Sequence[Measure], flock: Trajectory, values: Values) -> Series:

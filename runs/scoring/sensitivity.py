@@ -1,6 +1,5 @@
 """Which genes matter: score and violations as one gene at a time moves away from a genome."""
 
-import logging
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from flockopt.optim.genes import Gene
+from flockopt.optim.matching import pooled
 from flockopt.optim.summary import Estimate, Range, Rate, estimate, paired, summarise
 from flockopt.optim.trials import Genome, Outcome, Runner, Stream
 from flockopt.optim.winner import Checks
@@ -15,10 +15,9 @@ from flockopt.runs.errors import InputError
 from flockopt.runs.parsing.arguments import blame_caller
 from flockopt.runs.scoring.assessment import Flown
 from flockopt.runs.scoring.results import ProfileResult, StepResult, estimate_result, rate_result
+from flockopt.runs.system.progress import stage
 from flockopt.runs.targets.checks import check_genomes, checked_genome
 from flockopt.runs.targets.target import Target
-
-log = logging.getLogger(__name__)
 
 #: What a warning calls it.
 GENE_SCAN = "The scan of which genes matter, in which a weight may pass its bounds,"
@@ -29,6 +28,9 @@ _SHARES = (0.03, 0.08, 0.16, 0.32)
 # A gene has eight steps, so each gets only one in this many of the genome's reported trials.
 _USUAL_ONE_IN = 10
 _ENDURANCE_ONE_IN = 20
+# A step that is clearly bad after this many gets no more. With twice the usual 95% interval, chance
+# alone does that to one step in a thousand.
+_FIRST_LOOK, _CLEARLY = 10, 2
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Profile:
 
 
 def scan_trials(reported: int) -> int:
-    """The usual trials of each step. It takes two to make an interval."""
+    """The most usual trials of a step. It takes two to make an interval."""
     return max(2, reported // _USUAL_ONE_IN)
 
 
@@ -93,10 +95,8 @@ def scan_genes(target: Target, genome: Genome, reported: Checks, run: Runner) ->
     for by_value in moved.values():
         genomes += [other for other in by_value.values() if other != genome]
 
-    count = len(genomes) * (checks.trials + checks.endurance_trials)
-    log.info("Moving each gene for the report, in %s more trials.", f"{count:,}")
-    outcomes = run([*map(checks.endurance, genomes), *map(checks.usual, genomes)])
-    flown = {each: Flown(outcomes[n], outcomes[len(genomes) + n]) for n, each in enumerate(genomes)}
+    with stage("Moving each gene for the report", len(genomes) * checks.work):
+        flown = _fly_thriftily(target, genomes, checks, run)
 
     profiles = {}
     for name, own_value in target.by_name(genome).items():
@@ -112,6 +112,38 @@ def scan_genes(target: Target, genome: Genome, reported: Checks, run: Runner) ->
     return profiles
 
 
+def _fly_thriftily(
+    target: Target, genomes: Sequence[Genome], checks: Checks, run: Runner
+) -> dict[Genome, Flown]:
+    """The first genome is the unmoved one, and gets all its trials."""
+    looks = run([checks.usual(genome).part(0, _FIRST_LOOK) for genome in genomes])
+    flown = {genome: Flown([], look) for genome, look in zip(genomes, looks, strict=True)}
+    unsettled = [genomes[0]]
+    for genome, look in zip(genomes[1:], looks[1:], strict=True):
+        if len(look) == checks.trials or not _is_clearly_bad(target, look, looks[0], checks):
+            unsettled.append(genome)
+
+    rest = [checks.usual(genome).part(_FIRST_LOOK, checks.trials) for genome in unsettled]
+    outcomes = run([*map(checks.endurance, unsettled), *rest])
+    for place, genome in enumerate(unsettled):
+        usual = pooled(flown[genome].usual + outcomes[len(unsettled) + place])
+        flown[genome] = Flown(outcomes[place], usual)
+    return flown
+
+
+def _is_clearly_bad(
+    target: Target, moved: Sequence[Outcome], unmoved: Sequence[Outcome], checks: Checks
+) -> bool:
+    violating = summarise(moved, target.violations).worst_rate * len(moved)
+    if violating > checks.tolerance * checks.trials:
+        return True
+    difference = paired(moved, unmoved)
+    if difference is None or difference.low is None:
+        return False
+    loss, margin = -target.objective.sign * difference.mean, difference.mean - difference.low
+    return loss > _CLEARLY * margin
+
+
 def _step(target: Target, value: float, moved: Flown, unmoved: Flown, tolerance: float) -> Step:
     def commonest_violation(trials: Sequence[Outcome]) -> Rate:
         rates = summarise(trials, target.violations).violations.values()
@@ -119,7 +151,7 @@ def _step(target: Target, value: float, moved: Flown, unmoved: Flown, tolerance:
 
     usual = commonest_violation(moved.usual)
     endurance = commonest_violation(moved.endurance) if moved.endurance else None
-    difference = paired(moved.usual, unmoved.usual)
+    difference = paired(moved.usual, pooled(unmoved.usual[: len(moved.usual)]))
     side = target.objective.sign * difference.side if difference else 0
     verdict: Literal["same", "better", "worse", "violates"] = "same"
     if usual.rate > tolerance or (endurance and endurance.rate > tolerance):

@@ -1,7 +1,5 @@
 """The trials after a search: choosing its winner or its front, and judging them on unseen seeds."""
 
-import logging
-
 from flockopt.optim.choice import rank_finalists
 from flockopt.optim.history import Generation
 from flockopt.optim.pareto import choose_front
@@ -20,12 +18,11 @@ from flockopt.runs.settings.config import Settings
 from flockopt.runs.settings.target import TargetSettings
 from flockopt.runs.storage.folder import RunFile
 from flockopt.runs.storage.genome import GenomeFile, SearchRecord, Seeds
+from flockopt.runs.system.progress import stage
 from flockopt.runs.system.provenance import versions
 from flockopt.runs.targets.building import spelt_out
 from flockopt.runs.targets.plugins import digests
 from flockopt.runs.targets.target import Target
-
-log = logging.getLogger(__name__)
 
 
 def conclude(
@@ -36,7 +33,6 @@ def conclude(
     is_pareto = len(target.objectives) > 1
     finalists = _choose(settings, target, strategy, last, trials)
 
-    log.info("Scoring the %s on unseen trials.", "front" if is_pareto else "winner")
     seeds = Seeds(
         seed=settings.seed,
         trials=asked.report_trials,
@@ -45,11 +41,13 @@ def conclude(
         tolerance=asked.tolerance,
     )
     reported = finalists if is_pareto else finalists[:1]
-    flown = [fly(finalist.genome, seeds.checks(), trials) for finalist in reported]
-    found = [
-        assess_whole(target, finalist.genome, seeds.checks(), outcomes, trials)
-        for finalist, outcomes in zip(reported, flown, strict=True)
-    ]
+    checks, what = seeds.checks(), "front" if is_pareto else "winner"
+    with stage(f"Scoring the {what} on unseen trials", len(reported) * checks.work):
+        flown = [fly(finalist.genome, checks, trials) for finalist in reported]
+        found = [
+            assess_whole(target, finalist.genome, checks, outcomes, trials)
+            for finalist, outcomes in zip(reported, flown, strict=True)
+        ]
     leader = leading_point(target, found) if is_pareto else 0
     finalists.insert(0, finalists.pop(leader))
     found.insert(0, found.pop(leader))
@@ -89,11 +87,12 @@ def _choose(
     signs = [objective.sign for objective in target.objectives]
     if len(signs) == 1:
         members = members[: asked.finalists]
-    log.info("Choosing among %s on fresh trials.", counted(len(members), "finalist"))
-    if len(signs) == 1:
-        wary = strategy.seeks_cliffs
-        return rank_finalists(members, checks, target.violations, trials, signs[0], wary)
-    return choose_front(members, asked.finalists, checks, target.violations, trials, signs)
+    choosing = f"Choosing among {counted(len(members), 'finalist')} on fresh trials"
+    with stage(choosing, checks.work + (len(members) - 1) * checks.trials):
+        if len(signs) == 1:
+            wary = strategy.seeks_cliffs
+            return rank_finalists(members, checks, target.violations, trials, signs[0], wary)
+        return choose_front(members, asked.finalists, checks, target.violations, trials, signs)
 
 
 def lacks_extras(settings: Settings, saved: GenomeFile) -> bool:
@@ -107,7 +106,7 @@ def with_extras(
     """With the comparisons and the gene scan. They fly other genomes, so any of them may fail."""
     winner, checks = saved.winner.genome, saved.seeds.checks()
     if _lacks_comparisons(settings, saved):
-        with optional("The comparison of the winner with its start"):
+        with optional("The comparison of the winner with its start"), stage("Comparing the winner"):
             flown = flown or fly(winner, checks, trials)
             comparisons = {
                 name: compare(flown, target, rival, checks, trials)

@@ -22,6 +22,7 @@ from flockopt.runs.search.recovery import finished_genome, with_limits
 from flockopt.runs.storage.folder import GENOME, Checkpoint, RunFile, RunFolder
 from flockopt.runs.storage.genome import GenomeFile, write_front, write_genome
 from flockopt.runs.storage.result import search_result, write_result
+from flockopt.runs.system.progress import TRIALS, current_stage, stage
 from flockopt.runs.system.provenance import NODE_KEY
 from flockopt.runs.targets.problem import build_strategy
 from flockopt.runs.targets.target import Target
@@ -55,7 +56,7 @@ def drive(
     """Take a run to its end, in its folder and in MLflow. The caller holds the folder's lock."""
     is_new = run.mlflow_run_id is None
     with store.explained():
-        run_id, known_limits = register(store, folder, run)
+        run_id, known_limits = register(store, folder, run, target)
         lease = Lease(store, run_id, folder.path)
         lease.claim(is_new)
     try:
@@ -121,11 +122,14 @@ class _Driver:
             write_front(folder, target, saved, only_missing=True)
 
         # The winner is safe now. What fails in the extras and the pictures is only a warning.
+        pictures = outputs.Pictures(folder, self.run, target, saved)
+        if self.pool.is_elsewhere:
+            pictures.begin()
         fuller = with_extras(settings, target, saved, flown, self.pool.run)
         if fuller is not saved:
             write_genome(folder / GENOME, fuller)
         result = search_result(target, fuller, folder, self.run)
-        result.report = outputs.write_pictures(folder, self.run, target, fuller, result)
+        result.report = pictures.write(result)
         write_result(folder, result)
         return Finished(result, fuller)
 
@@ -146,15 +150,25 @@ class _Driver:
         return last
 
     def _search(self, strategy: Strategy) -> Generation:
+        if strategy.last and strategy.finished:
+            return strategy.last
         settings = self.run.settings
-        if not strategy.finished:
-            log.info("%s", messages.opening(self.target, settings, self.pool.wait_until_ready()))
+        log.info("%s", messages.opening(self.target, settings, self.pool.wait_until_ready()))
+        budget, last = settings.search.budget, settings.search.generations
+        total, unit = (budget, TRIALS) if budget else ((last or 0) + 1, "generations")
+        with stage("Searching", total, unit) as searching:
+            if strategy.last:
+                searching.done = strategy.last.total_trials if budget else strategy.last.index + 1
+            return self._breed(strategy)
+
+    def _breed(self, strategy: Strategy) -> Generation:
         started, watch = time.perf_counter(), DrawWatch(self.target)
         while strategy.last is None or not strategy.finished:
             outcomes = self.pool.run(strategy.ask())
             try:
                 generation = strategy.tell(outcomes)
             except InfeasibleError as error:
+                settings = self.run.settings
                 raise messages.nothing_feasible(error.generation, settings, self.target) from None
             if generation is not None:
                 self._record(generation, seconds=time.perf_counter() - started)
@@ -171,11 +185,15 @@ class _Driver:
         self.folder.save_checkpoint(checkpoint)
         self._stop_if_taken()
         self.mirror.saved(generation.index)
-        log.info("%s", messages.progress(self.target, self.run.settings, generation, seconds))
+        found, searching = generation_result(self.target, generation), current_stage()
+        searching.note = messages.best_so_far(self.target, found)
+        searching.say(messages.progress(self.target, self.run.settings, generation, seconds))
+        if searching.unit != TRIALS:
+            searching.advance()
         if generation.shortfall:
             log.warning("%s", messages.shortfall(generation))
         if self.on_generation:
-            self.on_generation(generation_result(self.target, generation))
+            self.on_generation(found)
 
     def _note_versions(self) -> None:
         versions = self.run.versions | self.pool.other_versions

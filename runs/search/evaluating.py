@@ -1,6 +1,7 @@
 """Running the trials of `evaluate`, and writing its report."""
 
 import logging
+from collections.abc import Sequence
 
 from flockopt.optim.winner import Checks
 from flockopt.runs.config.flock import Flock
@@ -8,16 +9,21 @@ from flockopt.runs.config.saved import generations_behind
 from flockopt.runs.errors import optional
 from flockopt.runs.parsing.arguments import blame_caller
 from flockopt.runs.report.history import read_history
+from flockopt.runs.report.text.methods import Origin
 from flockopt.runs.scoring.assessment import Assessment, assess_whole, fly
 from flockopt.runs.scoring.building import scored_result
 from flockopt.runs.scoring.comparison import SeveralTargets, compare
+from flockopt.runs.scoring.ranking import RankingResult, ranking_result
 from flockopt.runs.scoring.results import EvaluationResult
 from flockopt.runs.scoring.sensitivity import GENE_SCAN, scan_genes
 from flockopt.runs.settings.config import Placement
 from flockopt.runs.storage.genome import GenomeFile
 from flockopt.runs.storage.pages import Page
 from flockopt.runs.storage.result import front_result
+from flockopt.runs.system.progress import stage
+from flockopt.runs.system.provenance import versions
 from flockopt.runs.targets.checks import check_genomes
+from flockopt.runs.targets.plugins import digests
 from flockopt.runs.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
@@ -34,21 +40,18 @@ def score_flock(
 ) -> EvaluationResult:
     """`is_replay` says that a saved genome's setting and trials are as they were stored."""
     flocks = [flock, rival] if rival else [flock]
-    length = checks.endurance_length if checks.endurance_trials else 1
-    for each in flocks:
-        check_genomes(each.target, [each.genome], length, blame_caller)
-
+    targets = _checked_targets(flocks, checks)
     target, genome = flock.target, flock.genome
-    targets = SeveralTargets(tuple(each.target for each in flocks))
     comparisons, profiles = {}, None
     with open_pool(targets, placement, may_be_small=True) as pool:
         where = pool.wait_until_ready()
-        log.info("Running %d + %d trials %s.", checks.trials, checks.endurance_trials, where)
         ours, theirs = targets.runner(pool.run, 0), targets.runner(pool.run, 1)
-        flown = fly(genome, checks, ours)
-        found = assess_whole(target, genome, checks, flown, ours)
-        if rival:
-            comparisons["other"] = compare(flown, rival.target, rival.genome, checks, theirs)
+        running = f"Running {checks.trials} + {checks.endurance_trials} trials {where}"
+        with stage(running, len(flocks) * checks.work):
+            flown = fly(genome, checks, ours)
+            found = assess_whole(target, genome, checks, flown, ours)
+            if rival:
+                comparisons["other"] = compare(flown, rival.target, rival.genome, checks, theirs)
         if with_scan:
             with optional(GENE_SCAN):
                 profiles = scan_genes(target, genome, checks, ours)
@@ -64,6 +67,27 @@ def score_flock(
     )
 
 
+def rank_flocks(
+    names: Sequence[str], flocks: Sequence[Flock], checks: Checks, placement: Placement
+) -> RankingResult:
+    targets = _checked_targets(flocks, checks)
+    with open_pool(targets, placement, may_be_small=True) as pool:
+        running = f"Running {len(flocks)} genomes' trials {pool.wait_until_ready()}"
+        with stage(running, len(flocks) * checks.work):
+            flown = [
+                fly(flock.genome, checks, targets.runner(pool.run, number))
+                for number, flock in enumerate(flocks)
+            ]
+    return ranking_result(names, [(each.target, each.genome) for each in flocks], flown, checks)
+
+
+def _checked_targets(flocks: Sequence[Flock], checks: Checks) -> SeveralTargets:
+    length = checks.endurance_length if checks.endurance_trials else 1
+    for flock in flocks:
+        check_genomes(flock.target, [flock.genome], length, blame_caller)
+    return SeveralTargets(tuple(flock.target for flock in flocks))
+
+
 def _is_reproduced(found: Assessment, stored: GenomeFile) -> bool:
     if found.repeats(stored.result):
         return True
@@ -76,10 +100,10 @@ def _is_reproduced(found: Assessment, stored: GenomeFile) -> bool:
 
 
 def write_evaluation_report(
-    page: Page, flock: Flock, original: Flock, result: EvaluationResult
+    page: Page, flock: Flock, original: Flock, result: EvaluationResult, command: str | None
 ) -> str | None:
     """`original` is the flock before `--set`, whose search the report shows."""
-    from flockopt.runs.report.sections import write_report
+    from flockopt.runs.report.chapters import Report
 
     history = None
     if original.saved and original.place:
@@ -87,7 +111,8 @@ def write_evaluation_report(
             generations = generations_behind(original.saved, original.place)
             unseen = original.saved.within_ranges(original.target).result.usual.score
             history = read_history(original.target, generations, unseen)
-    with optional("The report"):
-        write_report(page.html, page.figures, flock.target, flock.genome, result, history)
+    with optional("The report"), stage("Drawing the report"):
+        report = Report(page, flock.target, flock.genome, result.seed, history)
+        report.write(result, Origin(versions() | digests(flock.target.plugins), command))
         return str(page.html)
     return None

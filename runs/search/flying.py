@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from flockopt.models.trajectory import Trajectory
 from flockopt.optim.trials import Genome
 from flockopt.runs.errors import FlockoptError, InputError, raised, trace_of
-from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.system.progress import stage
 from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.failures import trial_error
 
@@ -30,15 +30,14 @@ def pieces_to_keep(target: Target, genome: Genome, seed: int) -> list[Trajectory
     if target.model.gives:
         raise InputError(f"The {target.model_name} model gives numbers, and no flight to keep.")
     values = target.values(genome)
-    if target.model.size:
-        _check_size(target.model.size(values))
-    pieces, positions = [], 0
-    progress = progress_lines("positions")
-    for piece in target.model.fly(values, seed):
-        pieces.append(piece)
-        positions += piece.positions[..., 0].size
-        _check_size(positions)
-        progress(positions)
+    size = target.model.size(values) if target.model.size else None
+    _check_size(size or 0)
+    pieces = []
+    with stage("Flying", size, "positions") as flying:
+        for piece in target.model.fly(values, seed):
+            pieces.append(piece)
+            flying.advance(piece.positions[..., 0].size)
+            _check_size(flying.done)
     return pieces
 
 

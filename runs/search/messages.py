@@ -10,6 +10,7 @@ from flockopt.optim.history import TOO_FIT, Evaluation, Generation, count_reject
 from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.errors import GO_ON, InputError, RunError
 from flockopt.runs.scoring.building import generation_result
+from flockopt.runs.scoring.results import GenerationResult
 from flockopt.runs.settings.config import Settings
 from flockopt.runs.storage.folder import PLUGINS, RunFolder, resume_command
 from flockopt.runs.targets.objective import UNMEASURABLE
@@ -20,14 +21,8 @@ log = logging.getLogger(__name__)
 
 
 def opening(target: Target, settings: Settings, where: str) -> str:
-    genes = ", ".join(gene.name for gene in target.genes)
-    if target.per_bird:
-        genes += " per bird"
-    aims = " and ".join(f"{each.kind} {', '.join(each.measures)}" for each in target.objectives)
-    return (
-        f"Tuning {genes} of the {target.model_name} model to {aims}, with the "
-        f"{settings.algorithm} algorithm and seed {settings.seed}, {where}."
-    )
+    how = f"with the {settings.algorithm} algorithm and seed {settings.seed}"
+    return f"Tuning {target.purpose}, {how}, {where}."
 
 
 def progress(target: Target, settings: Settings, generation: Generation, seconds: float) -> str:
@@ -36,13 +31,21 @@ def progress(target: Target, settings: Settings, generation: Generation, seconds
     place = (
         f"{found.generation}" if last is None else f"{found.generation:{len(str(last))}d}/{last}"
     )
-    weights = ", ".join(f"{value:.4g}" for value in found.weights.values())
+    weights = _weights(found)
     rejected = sum(tried.verdict == "rejected" for tried in generation.evaluations)
     spent = f"; {found.total_trials:,} of {budget:,} spent" if budget else ""
     return (
         f"Generation {place}: best {found.best:#.3g}, mean {found.mean:#.3g}, at ({weights}); "
         f"{rejected} rejected; {found.trials} trials, {found.trials / seconds:.0f}/s{spent}"
     )
+
+
+def best_so_far(target: Target, found: GenerationResult) -> str:
+    return f"{target.score_name()} {found.best:#.3g} at ({_weights(found)})"
+
+
+def _weights(found: GenerationResult) -> str:
+    return ", ".join(f"{value:.4g}" for value in found.weights.values())
 
 
 def shortfall(generation: Generation) -> str:

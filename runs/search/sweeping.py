@@ -10,7 +10,7 @@ from flockopt.optim.matching import pooled
 from flockopt.optim.trials import Genome, Outcome, Request, Stream, derive_seeds
 from flockopt.runs.scoring.sweep import SweepPointResult, point_result
 from flockopt.runs.storage.sweep import Journal, SweepRun
-from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.system.progress import stage
 from flockopt.runs.targets.carried import Carried, legs_of
 from flockopt.runs.targets.target import Target
 from flockopt.runs.workers.failures import Triable
@@ -82,12 +82,13 @@ def _in_waves(
     """Fill the journal up to `total` rows, of which `fly` makes those with the given numbers."""
     if done.rows:
         log.info("Going on after %s of %s %s.", f"{len(done.rows):,}", f"{total:,}", what)
-    progress = progress_lines(f"of {total:,} {what}")
     size = least = math.ceil(_TRIALS_PER_CORE * cores / trials_each)
-    while (first := len(done.rows)) < total:
-        start = time.monotonic()
-        done.add(fly(range(first, min(first + size, total))))
-        progress(len(done.rows))
-        seconds = max(time.monotonic() - start, _WAVE_SECONDS / _FASTEST_GROWTH)
-        in_time = int(size * _WAVE_SECONDS / seconds)
-        size = max(least, min(in_time, _MOST_TRIALS_IN_WAVE // trials_each))
+    with stage("Sweeping", total, what) as sweeping:
+        sweeping.done = len(done.rows)
+        while (first := len(done.rows)) < total:
+            start = time.monotonic()
+            done.add(fly(range(first, min(first + size, total))))
+            sweeping.advance(len(done.rows) - first)
+            seconds = max(time.monotonic() - start, _WAVE_SECONDS / _FASTEST_GROWTH)
+            in_time = int(size * _WAVE_SECONDS / seconds)
+            size = max(least, min(in_time, _MOST_TRIALS_IN_WAVE // trials_each))

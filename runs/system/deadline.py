@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -15,19 +15,23 @@ _ANSWER_SECONDS = 10
 trial_seconds: ContextVar[float | None] = ContextVar("trial_seconds", default=None)
 
 
-def in_time(call: Callable[[], T]) -> T:
-    """Raises `TimeoutError` if the call takes too long, and leaves it to end by itself."""
+def in_background(call: Callable[[], T]) -> Future[T]:
+    """Unlike an executor's, its thread does not keep Python from ending."""
     answer: Future[T] = Future()
 
     def work() -> None:
         try:
             answer.set_result(call())
-        except Exception as error:
+        except BaseException as error:
             answer.set_exception(error)
 
-    caller = threading.Thread(target=work, daemon=True)
-    caller.start()
-    caller.join(_ANSWER_SECONDS)
-    if not answer.done():
+    threading.Thread(target=work, daemon=True).start()
+    return answer
+
+
+def in_time(call: Callable[[], T]) -> T:
+    """Raises `TimeoutError` if the call takes too long, and leaves it to end by itself."""
+    answer = in_background(call)
+    if not wait([answer], _ANSWER_SECONDS).done:
         raise TimeoutError(f"no answer in {_ANSWER_SECONDS} s")
     return answer.result()

@@ -88,6 +88,16 @@ class Target:
         """The declaration of every parameter, of the model and of the measures."""
         return self.catalogue.parameters(self.model)
 
+    @property
+    def changes(self) -> dict[str, str]:
+        """The fixed parameters that are not at their defaults, as short texts."""
+        declared = self.declared
+        return {
+            name: f"{value!s:.60}"
+            for name, value in self.parameters.items()
+            if value != declared[name].default
+        }
+
     def measure(self, name: str) -> Measure:
         found = self.catalogue.measure(name)
         if found is None:  # `build_target` has checked all names that a target holds.
@@ -193,6 +203,13 @@ class Target:
         if self.per_bird:
             values["bird_weights"] = self.bird_weights(genome)
         return values
+
+    @property
+    def purpose(self) -> str:
+        """Such as "noise of the vicsek model to maximise polarisation"."""
+        genes = ", ".join(gene.name for gene in self.genes) + " per bird" * self.per_bird
+        aims = " and ".join(f"{each.kind} {', '.join(each.measures)}" for each in self.objectives)
+        return f"{genes} of the {self.model_name} model to {aims}"
 
     def describe(self, genome: Genome) -> str:
         text = ", ".join(f"{name}={value:.14g}" for name, value in self.by_name(genome).items())

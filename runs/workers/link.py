@@ -36,7 +36,9 @@ class RayLink:
     def __init__(
         self, target: Triable, address: str | None, workers: int | None, timeout: float
     ) -> None:
-        self._target, self._address, self._description = target, address, ""
+        self._target, self._address = target, address
+        #: Where trials run. Empty until they can.
+        self.description = ""
         self._has_failed = False
         #: Those that it had when it became ready.
         self.cores = 0
@@ -70,10 +72,9 @@ class RayLink:
         orders = Orders(code_digest(), timeout, has_users_code=bool(target.plugins))
         self._send(Briefing(address, workers, str(self._folder), orders, pickle.dumps(target)))
 
-    def wait_until_ready(self) -> str:
-        if not self._description:
-            self._description, self.cores = self._receive()
-        return self._description
+    def wait_until_ready(self) -> None:
+        if not self.description:
+            self.description, self.cores = self._receive()
 
     def run(self, requests: Sequence[Request], progress: Callable[[int], None]) -> list[Outcome]:
         if self._has_failed:  # The dispatcher takes no more waves, so we would wait for ever.

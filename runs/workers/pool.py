@@ -7,13 +7,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from itertools import islice
+from itertools import accumulate, islice
 
 from flockopt.optim.matching import pooled
 from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.settings.config import Placement
 from flockopt.runs.system.cores import usable_cores
-from flockopt.runs.system.progress import progress_lines
+from flockopt.runs.system.progress import current_stage, stage
 from flockopt.runs.targets.source_plugins import SourcePlugin
 from flockopt.runs.workers.addresses import cluster_address
 from flockopt.runs.workers.batch import run_batch
@@ -33,17 +33,26 @@ class Pool:
     def __init__(self, target: Triable, timeout: float, link: RayLink | None) -> None:
         self._target, self._timeout, self._link = target, timeout, link
         self._isolated: Isolated | None = None
+        self._has_flown = False
 
     def wait_until_ready(self) -> str:
         """Say where trials will run, once they can."""
+        if self._link and not self._link.description:
+            with stage("Starting Ray"):
+                self._link.wait_until_ready()
         if self._link:
-            return self._link.wait_until_ready()
+            return self._link.description
         return "one at a time" if self._isolates else "in this process"
 
     @property
     def other_versions(self) -> dict[str, str]:
         """Those of the nodes that have flown trials so far, where they differ from ours."""
         return self._link.other_versions if self._link else {}
+
+    @property
+    def is_elsewhere(self) -> bool:
+        """Whether trials run on Ray, so that this process is free to fly flocks meanwhile."""
+        return self._link is not None
 
     def close(self) -> None:
         if self._isolated:
@@ -59,11 +68,26 @@ class Pool:
         return list(map(pooled, self._fly(requests)))
 
     def _fly(self, requests: Sequence[Request]) -> list[list[Outcome]]:
-        progress = progress_lines(f"of {sum(len(request.seeds) for request in requests):,} trials")
-        if self._link:
-            outcomes = iter(self._link.run(requests, progress))
-        else:
-            outcomes = iter(self._fly_serially(requests, progress))
+        self.wait_until_ready()
+        lengths = [request.length for request in requests for _ in request.seeds]
+        work = [0, *accumulate(lengths)]  # By the number of trials done, as if in their order.
+        ours, told = current_stage(), 0
+        ours.expect(work[-1])
+        with ExitStack() as first_trial:
+            if lengths and not self._has_flown:
+                first_trial.enter_context(stage("Compiling the model, or loading it"))
+
+            def progress(done: int) -> None:
+                nonlocal told
+                if done:
+                    self._has_flown = True
+                    first_trial.close()
+                    ours.add_trials(work[done] - told)
+                    told = work[done]
+
+            fly = self._link.run if self._link else self._fly_serially
+            outcomes = iter(fly(requests, progress))
+            progress(len(lengths))
         return [list(islice(outcomes, len(request.seeds))) for request in requests]
 
     def _fly_serially(

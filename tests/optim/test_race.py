@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from flockopt.optim.choice import rank_finalists
 from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.descent import Descent
 from flockopt.optim.genes import Gene

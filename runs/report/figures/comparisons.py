@@ -111,10 +111,10 @@ def _draw_scores(axes: Any, profile: ProfileResult) -> None:
 def _draw_violations(axes: Any, steps: Sequence[StepResult], tolerance: float) -> None:
     values = [step.value for step in steps]
     usual = [step.violation.rate for step in steps]
-    long = [step.endurance_violation.rate for step in steps if step.endurance_violation]
+    long = {step.value: rate.rate for step in steps if (rate := step.endurance_violation)}
     axes.plot(values, usual, "o-", ms=4, color=BLUE, label="usual trials")
     if long:
-        axes.plot(values, long, "x--", ms=4, color=RED, label="endurance trials")
+        axes.plot(list(long), list(long.values()), "x--", ms=4, color=RED, label="endurance trials")
     axes.axhline(tolerance, color="grey", linestyle="-.", linewidth=0.8, label="tolerance")
     axes.set_ylim(-0.05, 1.05)
     axes.yaxis.set_major_formatter(PercentFormatter(1))

@@ -3,10 +3,12 @@
 import io
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from flockopt.models.trajectory import Reals
@@ -32,6 +34,7 @@ def panels(
     for each in axes:
         each.grid(alpha=0.25)
         each.set_axisbelow(True)
+        each.spines[["top", "right"]].set_visible(False)
     return figure, axes
 
 
@@ -53,15 +56,17 @@ def legend(figure: Figure, *axes: Any, across: int = 0) -> None:
     figure.legend(named.values(), named, loc="outside upper center", ncols=across, frameon=False)
 
 
-def png(figure: Figure) -> bytes:
+def rendered(figure: Figure, ending: str = "png") -> bytes:
     file = io.BytesIO()
-    figure.savefig(file, format="png", dpi=DPI)
+    # Journals refuse the Type 3 fonts that a PDF would otherwise have.
+    with rc_context({"pdf.fonttype": 42}) if ending == "pdf" else nullcontext():
+        figure.savefig(file, format=ending, dpi=DPI)
     return file.getvalue()
 
 
 def save(figure: Figure, path: Path) -> None:
     with replacing(path) as partial:
-        partial.write_bytes(png(figure))
+        partial.write_bytes(rendered(figure))
 
 
 def means_and_margins(estimates: Sequence[EstimateResult | None]) -> tuple[Reals, Reals]:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 
 from flockopt.runs.scoring.results import ConstraintResult, EstimateResult, ObjectiveTable
 
+YES_OR_NO = {True: "yes", False: "NO", None: "not known"}
+
 
 def number(value: float | None, like: float | None = None) -> str:
     """Three decimals, or more where a number of this size would show fewer than three digits."""

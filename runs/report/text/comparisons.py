@@ -1,6 +1,6 @@
 """The parts of a result that set genomes side by side."""
 
-from flockopt.runs.report.text.cells import genes, interval, with_unit
+from flockopt.runs.report.text.cells import YES_OR_NO, genes, interval, with_unit
 from flockopt.runs.report.text.paragraphs import Paragraph, TextTable
 from flockopt.runs.scoring.results import ComparisonResult, ScoredResult
 
@@ -14,7 +14,6 @@ _VERDICTS = {
     "worse": "In the usual trials, this genome scores worse.",
     "undecided": "The usual trials cannot tell their scores apart.",
 }
-_HOLDS = {True: "yes", False: "NO", None: "not known"}
 
 
 def front(result: ScoredResult) -> Paragraph:
@@ -25,7 +24,7 @@ def front(result: ScoredResult) -> Paragraph:
     for point in result.front:
         file = f"  {point.file} *" if point.dominated else f"  {point.file}"
         scores = map(interval, point.objectives.values())
-        rows.append([file, genes(point.weights), *scores, _HOLDS[point.holds]])
+        rows.append([file, genes(point.weights), *scores, YES_OR_NO[point.holds]])
     lines: list[str | TextTable] = [
         TextTable(["Pareto front", "genes", *names, "holds"], rows),
         f"Each is a genome file, scored on {result.trials:,} unseen trials.",
@@ -35,10 +34,14 @@ def front(result: ScoredResult) -> Paragraph:
     return lines
 
 
-def comparison(name: str, other: ComparisonResult, score_name: str) -> Paragraph:
+def with_rivals(result: ScoredResult) -> list[Paragraph]:
+    return [_comparison(*named, result.score_name) for named in result.comparisons.items()]
+
+
+def _comparison(name: str, other: ComparisonResult, score_name: str) -> Paragraph:
     its_score = [f"  its {score_name}", interval(other.score)]
     difference = ["  ours less its, paired", interval(other.difference)]
-    holds = ["  it holds", _HOLDS[other.holds]]
+    holds = ["  it holds", YES_OR_NO[other.holds]]
     header = None
     if other.endurance:
         header = ["", "usual trials", "endurance trials"]
@@ -67,7 +70,7 @@ def sensitivity(result: ScoredResult) -> Paragraph:
     if not any(row[-1] for row in rows):
         header, rows = header[:-1], [row[:-1] for row in rows]
 
-    notes = [f"By {result.score_name} and violations, in {trials:,} trials a value."]
+    notes = [f"By {result.score_name} and violations, in up to {trials:,} trials a value."]
     if result.scaled_weights:
         notes.append("A weight may pass its bound, since only ratios matter.")
     if result.holds is False:

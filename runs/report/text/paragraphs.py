@@ -12,6 +12,10 @@ class TextTable:
     rows: Sequence[Sequence[str]]
 
 
+class Command(str):
+    """Text to be typed, which a page sets apart."""
+
+
 #: A list is one paragraph of several lines. An empty string is left out.
 Paragraph: TypeAlias = str | TextTable | list[str | TextTable]
 
@@ -26,11 +30,7 @@ def as_text(paragraphs: Iterable[Paragraph]) -> str:
 
 def as_html(paragraphs: Iterable[Paragraph]) -> str:
     """All text is escaped, because names and units may be a user's."""
-    elements = []
-    for paragraph in paragraphs:
-        for part in _parts(paragraph):
-            elements.append(f"<p>{_escaped(part)}</p>" if isinstance(part, str) else _html(part))
-    return "\n".join(elements)
+    return "\n".join(_element(part) for paragraph in paragraphs for part in _parts(paragraph))
 
 
 def _parts(paragraph: Paragraph) -> list[str | TextTable]:
@@ -42,6 +42,13 @@ def _aligned(table: TextTable) -> str:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["   ".join(map(str.ljust, row, widths)) for row in rows]
     return "\n".join(line.rstrip() for line in lines)
+
+
+def _element(part: str | TextTable) -> str:
+    if isinstance(part, TextTable):
+        return f'<div class="table">{_html(part)}</div>'
+    tag = "pre" if isinstance(part, Command) else "p"
+    return f"<{tag}>{_escaped(part)}</{tag}>"
 
 
 def _html(table: TextTable) -> str:

@@ -2,61 +2,68 @@
 
 from collections.abc import Mapping
 
-from flockopt.runs.report.text import comparisons, fits
+from flockopt.runs.report.text import comparisons, fits, searches
 from flockopt.runs.report.text.cells import (
     aim,
     counted,
-    genes,
     interval,
     limits,
-    number,
     percentage,
     with_unit,
 )
 from flockopt.runs.report.text.paragraphs import Paragraph, TextTable
 from flockopt.runs.scoring.results import EvaluationResult, RateResult, ScoredResult, SearchResult
 
+HOLDS = {True: "It holds.", False: "It does NOT hold.", None: "Whether it holds is not known."}
+
 
 def evaluation(result: EvaluationResult) -> list[Paragraph]:
-    paragraphs = summary(result)
-    if result.report:
-        paragraphs.append(f"The report is {result.report}")
-    if result.reproduced:
-        paragraphs.append("These are exactly the stored numbers.")
-    return paragraphs
+    report = f"The report is {result.report}" if result.report else ""
+    reproduced = "These are exactly the stored numbers." if result.reproduced else ""
+    return [*answer(result), reproduced, report, *details(result)]
 
 
-def search(result: SearchResult) -> list[Paragraph]:
-    return summary(result) if result.front else [_finalists(result), *summary(result)]
+def answer(result: ScoredResult) -> list[Paragraph]:
+    """What a reader came for, and so what the terminal and the notebook say first."""
+    return [*findings(result), [headline(result), *holding(result), fits.verdict(result)]]
 
 
-def summary(result: ScoredResult) -> list[Paragraph]:
-    """What the terminal, the notebook and the report all say."""
-    paragraphs = [
-        comparisons.front(result),
-        f"Target: {aim(result.objective)}{limits(result.constraints)}.",
-        _weights(result),
-        _scores(result),
+def details(result: ScoredResult) -> list[Paragraph]:
+    own_score = searches.own_score(result) if isinstance(result, SearchResult) else ""
+    return [
+        *comparisons.with_rivals(result),
+        [target(result), rates(result)],
+        measures(result),
+        gamma_by_order(result),
+        comparisons.sensitivity(result),
+        own_score,
     ]
-    verdict = _verdict(result)
-    if isinstance(result, SearchResult):
-        paragraphs.append(_own_score(result))
-        paragraphs.insert(2, fits.posterior(result))
-        verdict += _how_it_was_chosen(result)
-    paragraphs += [_gamma_by_order(result), fits.verdict(result), verdict]
-    for name, other in result.comparisons.items():
-        paragraphs.append(comparisons.comparison(name, other, result.score_name))
-    return [*paragraphs, comparisons.sensitivity(result)]
 
 
-def _finalists(result: SearchResult) -> TextTable:
-    rows = []
-    for finalist in result.finalists:
-        holds = {True: "yes", False: "no", None: "not tried"}[finalist.holds]
-        own_score = number(finalist.search_score)
-        rows.append([f"  {genes(finalist.weights)}", own_score, interval(finalist.score), holds])
-    fresh = f"on {result.finalists[0].trials:,} fresh trials"
-    return TextTable(["Finalists", "in the search", fresh, "holds"], rows)
+def findings(result: ScoredResult) -> list[Paragraph]:
+    posterior = fits.posterior(result) if isinstance(result, SearchResult) else ""
+    return [comparisons.front(result), posterior, _weights(result)]
+
+
+def headline(result: ScoredResult) -> str:
+    return f"{_score_name(result)} is {interval(result.score)} on {_trials(result)}."
+
+
+def target(result: ScoredResult) -> str:
+    return f"Target: {aim(result.objective)}{limits(result.constraints)}."
+
+
+def holding(result: ScoredResult) -> list[str | TextTable]:
+    chosen = searches.how_it_was_chosen(result) if isinstance(result, SearchResult) else []
+    return [*_verdict(result), *chosen]
+
+
+def _score_name(result: ScoredResult) -> str:
+    return with_unit(result.score_name, result.units.get(result.score_measure or ""))
+
+
+def _trials(result: ScoredResult) -> str:
+    return counted(result.trials, "unseen trial" if isinstance(result, SearchResult) else "trial")
 
 
 def _weights(result: ScoredResult) -> TextTable:
@@ -73,37 +80,32 @@ def _weights(result: ScoredResult) -> TextTable:
     return TextTable([f"{title} ({whose})", *columns], rows)
 
 
-def _scores(result: ScoredResult) -> TextTable:
-    kind = "unseen trial" if isinstance(result, SearchResult) else "trial"
-    header = ["95% intervals", counted(result.trials, kind)]
+def rates(result: ScoredResult) -> TextTable:
+    """The score and the violations, at both lengths."""
+    header = ["95% intervals", _trials(result)]
     columns = [result.usual]
     if long := result.endurance:
         header.append(f"{counted(long.trials, 'endurance trial')} ({long.length}× as long)")
         columns.append(long)
 
-    score_name = with_unit(result.score_name, result.units.get(result.score_measure or ""))
-    rows = [[f"  {score_name}", *(interval(column.score) for column in columns)]]
+    rows = [[f"  {_score_name(result)}", *(interval(column.score) for column in columns)]]
     for name in result.violations:
         label = f"{name} out of bounds" if name in result.measures else name
-        rates = [column.violations[name] for column in columns]
-        rows.append([f"  {label}", *(percentage(r.rate, r.low, r.high) for r in rates)])
-    for name, found in result.measures.items():
-        if name != result.score_measure:
-            goal = f"   goal {result.goals[name].value:.6g}" if name in result.goals else ""
-            row = [f"  {with_unit(name, result.units[name])}", interval(found) + goal]
-            rows.append([*row, ""] if result.endurance else row)
+        found = [column.violations[name] for column in columns]
+        rows.append([f"  {label}", *(percentage(r.rate, r.low, r.high) for r in found)])
     return TextTable(header, rows)
 
 
-def _own_score(result: SearchResult) -> str:
-    return (
-        f"The search itself scored it {number(result.search_score)}, and used "
-        f"{result.search_trials:,} trials in all. Quote the unseen score:\n"
-        "the search's is from few trials, and the best of many noisy scores tends to be too good."
-    )
+def measures(result: ScoredResult) -> Paragraph:
+    rows = []
+    for name, found in result.measures.items():
+        if name != result.score_measure:
+            goal = f"goal {result.goals[name].value:.6g}" if name in result.goals else ""
+            rows.append([f"  {with_unit(name, result.units[name])}", interval(found), goal])
+    return TextTable(["Measures", "mean of the usual trials", ""], rows) if rows else ""
 
 
-def _gamma_by_order(result: ScoredResult) -> Paragraph:
+def gamma_by_order(result: ScoredResult) -> Paragraph:
     orders = result.gamma_by_order
     if not orders:
         return ""
@@ -142,16 +144,3 @@ def _verdict(result: ScoredResult) -> list[str | TextTable]:
         return ["Whether it holds is not known, because no endurance trials were run."]
     fails = "It does NOT hold, and fails endurance" if long_failures else "It does NOT hold"
     return [f"{fails}: {'; '.join(failures)}. At most {limit} is allowed."]
-
-
-def _how_it_was_chosen(result: SearchResult) -> list[str]:
-    winner, *others = result.finalists
-    if winner.holds:
-        notes = [] if result.holds else ["It held when it was chosen, so it is near the limit."]
-        if any(other.holds for other in others):
-            notes.append("Other finalists also held, but with no more room to spare.")
-        return notes
-    sentence = "No finalist holds on the trials for choosing. This one violated least."
-    if result.holds:
-        sentence += " It passed on the unseen trials, so it is near the limit."
-    return [sentence]

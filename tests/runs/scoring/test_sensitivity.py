@@ -1,5 +1,7 @@
 """The gene scan on landscapes without noise."""
 
+from random import Random
+
 import pytest
 
 from flockopt.optim.trials import Outcome, Stream
@@ -47,3 +49,15 @@ def test_the_scan_meets_none_of_the_reported_seeds():
     seeds = {seed for request in asked for seed in request.seeds}
     assert len(seeds) == 2 + 1
     assert seeds.isdisjoint([*REPORTED.usual(()).seeds, *REPORTED.endurance(()).seeds])
+
+
+def test_only_a_step_that_is_clearly_bad_is_spared_the_rest_of_its_trials():
+    def trial(genome, seed, length):
+        noise = Random(f"{genome} {seed}").gauss(0, 0.01)
+        return Outcome(-(genome[0] < 0.3) + noise, ("unmeasurable",) * (genome[0] > 1))
+
+    flock = flock_on(hill(weights=("a", "b")), maximise="centre_x")
+    reported = Checks(0, Stream.REPORT, 400, 100, 4, 0.05)
+    steps = scan_genes(flock.target, flock.genome, reported, runner(trial))["a"].steps
+    assert [step.score.trials for step in steps] == [10, 10, *[40] * 6, 10]
+    assert [steps[n].verdict for n in (0, 1, -1)] == ["worse", "worse", "violates"]

@@ -32,11 +32,12 @@ def stop_after(monkeypatch, waves):
     """Ctrl-C, once that many waves are saved."""
     calls = iter(range(waves - 1))
 
-    def progress(done):
+    def add(journal, rows, save=sweeping.Journal.add):
+        save(journal, rows)
         if next(calls, None) is None:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(sweeping, "progress_lines", lambda what: progress)
+    monkeypatch.setattr(sweeping.Journal, "add", add)
 
 
 def interrupted(monkeypatch, waves=2, **arguments):

@@ -20,9 +20,10 @@ from flockopt.metrics.null import without_order
 from flockopt.metrics.sphere import centred, keep_sphere, mean_point
 from flockopt.models.jit import borrowed, helper, kernel
 from flockopt.models.parameters import Parameter, Values
+from flockopt.models.ranking import rank_all
 from flockopt.models.seeds import trial_random
 from flockopt.models.trajectory import Reals, Trajectory
-from flockopt.models.tree import Tree, new_tree, rank_all, shortest
+from flockopt.models.tree import Tree, new_tree, shortest
 
 MOST_ORDER = 1000
 _PARAMETERS = (

@@ -5,8 +5,9 @@ from numpy.typing import NDArray
 
 from flockopt.metrics.measure import remembered
 from flockopt.models.jit import borrowed, helper, kernel
+from flockopt.models.ranking import rank_all
 from flockopt.models.trajectory import Reals, Trajectory
-from flockopt.models.tree import Tree, new_tree, rank_all
+from flockopt.models.tree import Tree, new_tree
 
 
 @remembered

@@ -187,3 +187,7 @@ sum_lanes = define(lambda words: types.int64, _sum_lanes)
 to_word = define(lambda reals: WORDS, lambda code: code.builder.fptosi(code.lanes(0), WORDS.vector))
 #: `to_real(words)` converts integers, read as signed, to float32.
 to_real = define(lambda words: REALS, lambda code: code.builder.sitofp(code.lanes(0), REALS.vector))
+#: `to_single(reals)` rounds float64 lanes to float32, and leaves float32 lanes as they are.
+to_single = define(
+    lambda reals: REALS, lambda code: code.builder.fptrunc(code.lanes(0), REALS.vector)
+)

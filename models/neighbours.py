@@ -19,7 +19,7 @@ from flockopt.models.lanes import (
 from flockopt.models.tree import Numbers
 from flockopt.models.vectors import Rows, Vector, load_vector, minus, repeat_vector, squared_length
 
-_LAST, _TIER = 2**32 - 1, 8
+_LAST, TIER = 2**32 - 1, 8
 
 
 @helper
@@ -55,7 +55,7 @@ def cut_off(squares: Rows, wanted: int, in_use: Lanes) -> tuple[Lanes, Lanes]:
 
 def new_ranking(birds: int, wanted: int) -> tuple[Numbers, Numbers]:
     """Room for `rank_block`: its `keys`, and its `ranking`."""
-    rows = ((wanted + 1) // _TIER + 1) * _TIER
+    rows = ((wanted + 1) // TIER + 1) * TIER
     return np.empty((birds, WIDTH), np.uint32), np.empty((rows, WIDTH), np.uint32)
 
 
@@ -87,8 +87,8 @@ def rank_block(
             (_distance_bits(points, others[index], position) & ~index_bits) | indices,
         )
         indices += 1
-    for row in range(0, wanted + 2, _TIER):  # A bird itself comes first.
-        _take_least(keys, len(others), ranking, row)
+    for row in range(0, wanted + 2, TIER):  # A bird itself comes first.
+        take_least(keys, len(others), ranking, row)
 
     in_doubt = repeat(False)
     for row in range(wanted + 1):
@@ -110,8 +110,8 @@ def _distance_bits(points: Rows, other: int, position: Vector) -> Lanes:
 
 
 @helper
-def _take_least(keys: Numbers, count: int, ranking: Numbers, row: int) -> None:
-    """Move the least `_TIER` keys to `ranking`. They are named so that they stay in registers."""
+def take_least(keys: Numbers, count: int, ranking: Numbers, row: int) -> None:
+    """Move the least `TIER` keys to `ranking`. They are named so that they stay in registers."""
     a = b = c = d = e = f = g = h = repeat(_LAST)
     for index in range(count):
         key = load(keys, index, 0)

@@ -10,7 +10,7 @@ from support.flocks import flock_of
 
 @given(
     seed=st.integers(0, 2**32 - 1),
-    birds=st.integers(2, 700),
+    birds=st.integers(2, 130) | st.integers(2, 700),
     most=st.integers(2, 30),
     dimensions=st.sampled_from([2, 3]),
     shape=st.sampled_from(["cloud", "lattice", "straggler", "clump", "one place", "box", "grid"]),

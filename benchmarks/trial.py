@@ -1,4 +1,7 @@
-"""A whole trial of 100 birds, γ included, beside the plain loops. The two take turns."""
+"""A whole trial of 100 birds, γ included, beside the plain loops. They take turns.
+
+A search's trial takes only the measures that judge it. An evaluated one takes all reported.
+"""
 
 import statistics
 import time
@@ -29,12 +32,15 @@ def main():
         rows = []
         for seed in range(TRIALS + 1):
             ours, outcome = timed(target.trial, request, seed)
+            evaluated, _ = timed(target.trial, request._replace(detailed=True), seed)
             theirs, (gamma, _, _) = timed(plain.trial, np.array(weights), 100, seed)
-            rows.append((ours, theirs, outcome.score, gamma))
-        ours, theirs, our_gamma, their_gamma = map(statistics.median, zip(*rows[1:], strict=True))
+            rows.append((ours, evaluated, theirs, outcome.score, gamma))
+        medians = map(statistics.median, zip(*rows[1:], strict=True))
+        ours, evaluated, theirs, our_gamma, their_gamma = medians
         print(
-            f"{model:12} flockopt {1000 * ours:5.1f} ms (γ {our_gamma:.2f})   "
-            f"plain {1000 * theirs:5.1f} ms (γ {their_gamma:.2f})   {theirs / ours:.1f} times"
+            f"{model:12} plain {1000 * theirs:5.1f} ms (γ {their_gamma:.2f})   "
+            f"search {1000 * ours:5.1f} ms (γ {our_gamma:.2f}), {theirs / ours:.1f} times   "
+            f"evaluated {1000 * evaluated:5.1f} ms, {theirs / evaluated:.1f} times"
         )
 
 

@@ -60,10 +60,17 @@ def run_name(settings: Settings, folder: Path) -> str:
 
 
 def description(settings: Settings, target: Target) -> str:
-    """What sets a search apart. MLflow reads Markdown here, so users' text is escaped."""
+    """What sets a search apart."""
+    how = f"by {settings.algorithm} with seed {settings.seed}"
     changes = "".join(f"; {name} = {value}" for name, value in target.changes.items())
-    text = f"Tunes {target.purpose}, by {settings.algorithm} with seed {settings.seed}{changes}."
-    return re.sub(r"([\\`*\[\]<>&~$:@]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
+    return as_markdown(f"Tunes {target.purpose}, {how}{changes}.")
+
+
+def as_markdown(text: str) -> str:
+    """On one line, and with nothing that would become a link, a picture or emphasis."""
+    marks = r"[\\`*\[\]<>&~$:@]"
+    underscores_outside_words = r"(?<![^\W_])_|_(?![^\W_])"
+    return re.sub(f"{marks}|{underscores_outside_words}", r"\\\g<0>", " ".join(text.split()))
 
 
 def version_tags(versions: Mapping[str, str]) -> dict[str, str]:

@@ -41,7 +41,7 @@ def progress(target: Target, settings: Settings, generation: Generation, seconds
 
 
 def best_so_far(target: Target, found: GenerationResult) -> str:
-    return f"{target.score_name()} {found.best:#.3g} at ({_weights(found)})"
+    return f"best {target.score_name()} {found.best:#.3g} at ({_weights(found)})"
 
 
 def _weights(found: GenerationResult) -> str:

@@ -75,7 +75,7 @@ def sensitivity(result: ScoredResult) -> Paragraph:
         notes.append("A weight may pass its bound, since only ratios matter.")
     if result.holds is False:
         notes.append("This genome violates too, so chance may end a range.")
-    return [TextTable(header, rows), " ".join(notes)]
+    return [TextTable(header, rows), *notes]
 
 
 def _span(low: float, high: float) -> str:

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from flockopt.runs.report.text.cells import counted, genes, interval, number
 from flockopt.runs.report.text.paragraphs import Paragraph, TextTable
 from flockopt.runs.scoring.results import GenerationResult, SearchResult
+
+_QUARTERS = 4
 
 
 def own_score(result: SearchResult) -> list[str | TextTable]:
@@ -16,14 +20,15 @@ def own_score(result: SearchResult) -> list[str | TextTable]:
 
 
 def trend(rows: Sequence[GenerationResult]) -> str:
-    first, late, last = rows[0], rows[(len(rows) - 1) * 3 // 4], rows[-1]
-    if len(rows) < 3:
+    """By quarters of the search, since one generation's mean may rest on a few noisy trials."""
+    if len(rows) < _QUARTERS:
         return f"With {counted(len(rows), 'generation')}, there is no telling."
+    quarters = np.array_split([row.mean for row in rows], _QUARTERS)
+    *earlier, last = (number(float(quarter.mean())) for quarter in quarters)
     return (
-        f"The mean fitness was {number(first.mean)} at first, {number(late.mean)} in generation "
-        f"{late.generation}, and {number(last.mean)} in generation {last.generation}, the last. "
-        "If it is still improving, `flockopt resume` can go on. A level curve can also be a local "
-        "optimum, which only other seeds can show."
+        f"In the four quarters of its {len(rows):,} generations, the mean fitness was "
+        f"{', '.join(earlier)} and {last}. If that is still improving, resume the search with a "
+        "higher limit. A level curve can also be a local optimum, which only other seeds can show."
     )
 
 

@@ -45,6 +45,18 @@ def outputs_of(*cells):
     return [cell.outputs for cell in notebook.cells]
 
 
+def test_the_example_notebook_runs_and_shows_bars(store):
+    example = nbformat.read(TESTS.parent / "examples" / "first-search.ipynb", as_version=4)
+    outputs = outputs_of(
+        SMALLER, *(cell.source for cell in example.cells if cell.cell_type == "code")
+    )
+    shown = [output.get("data", {}) for cell in outputs for output in cell]
+    assert any(
+        re.search(r"Searching: best γ.*\n.*trials/s", each.get("text/plain", "")) for each in shown
+    )
+    assert any("image/png" in each for each in shown)
+
+
 def test_the_manuals_cells_run_and_a_new_kernel_resumes_their_run(store):
     outputs = outputs_of(SMALLER, *CELLS, "print(mine.run_dir)")
     everything = [output for cell in outputs for output in cell]

@@ -18,12 +18,16 @@ def test_the_printed_link_shows_the_runs_their_weights_and_a_live_report(undistu
         Command("ui", "--tracking-uri", store, "--port", free_port()) as ui,
     ):
         ui.said("Open that link")
+        page.set_viewport_size({"width": 1500, "height": 900})
         page.goto(ui.out.strip())
         for name, weight in undisturbed["weights"].items():
             header = page.get_by_role("columnheader", name=f"winner_{name}").first
             expect(header).to_be_visible(timeout=60_000)
             column = header.get_attribute("col-id")
             expect(page.locator(f'[role=gridcell][col-id="{column}"]')).to_have_text(str(weight))
+        genes = [f"winner_{name}" for name in undisturbed["weights"]]
+        for name in ("Run Name", "model", "algorithm", "winner_score", "winner_holds", *genes):
+            expect(page.get_by_role("columnheader", name=name).first).to_be_in_viewport(ratio=1)
         runs_page, run_id = ui.out.partition("?")[0], undisturbed["mlflow_run_id"]
         page.goto(f"{runs_page}/{run_id}/artifacts/report.html")
         clock = page.frame_locator("iframe").locator("output")

@@ -28,7 +28,7 @@ def test_the_page_shows_tracks_with_gaps_and_their_names_as_text():
         clock = page.locator("output")
         expect(clock).not_to_have_text(clock.inner_text())
         assert page.locator("h1").inner_text() == "The tracks in <b>.csv"
-        assert "that the file marks as false" in page.locator("pre").inner_text()
+        assert "that the file marks as false" in page.locator("header").inner_text()
         assert (problems, page.locator("b, i").count()) == ([], 0)
     with pytest.raises(runs.InputError, match="never overwritten"):
         runs.measure("<b>.csv", report="r.html")

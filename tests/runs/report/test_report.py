@@ -1,3 +1,6 @@
+import html
+import re
+import shlex
 from pathlib import Path
 
 import pytest
@@ -7,6 +10,7 @@ from playwright.sync_api import expect
 from flockopt import runs
 
 from support.browser import browser_page
+from support.commands import flockopt
 
 PICTURE = "canvas => canvas.toDataURL()"
 
@@ -31,8 +35,17 @@ def test_the_page_stands_alone_and_its_replay_pauses_and_turns(undisturbed):
         page.mouse.down()
         page.mouse.move(700, 300, steps=3)
         assert canvas.evaluate(PICTURE) != still
-        assert f"{undisturbed['score']['mean']:.3f}" in page.locator("pre").inner_text()
+        assert f"{undisturbed['score']['mean']:.3f}" in page.locator(".verdict").inner_text()
         assert all(page.locator("img").evaluate_all("all => all.map(each => each.naturalWidth)"))
+        assert page.locator("h2").all_inner_texts() == [
+            "Does it hold?",
+            "Which genes matter?",
+            "What does the flock look like?",
+            "Did the search converge?",
+            "Methods",
+        ]
+        page.set_viewport_size({"width": 360, "height": 740})
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
         assert (problems, fetched) == ([], [page_file.as_uri()])
 
 
@@ -43,11 +56,23 @@ def test_a_users_text_stays_text():
     )
     options = {"plugin": ["mine.py"], "measure": ["mine"], "trials": 1, "serial": True}
     runs.evaluate(model="vicsek", set={"birds": 10}, report="r.html", **options)
-    assert "&lt;b&gt;$x^$" in Path("r.html").read_text()
+    assert "&lt;b&gt;<span>$</span>x^<span>$</span>" in Path("r.html").read_text()
     assert "<b>" not in Path("r.html").read_text()
     assert Path("r-figures/order.png").exists()
     with pytest.raises(runs.InputError, match="never overwritten"):
         runs.evaluate(model="vicsek", report="r.html", **options)
+
+
+@pytest.mark.parametrize(("ending", "mark"), [("svg", b"<svg"), ("pdf", b"%PDF")])
+def test_figures_come_as_vectors_and_the_pages_command_repeats_its_numbers(ending, mark):
+    options = {"weights": {"noise": 1.5}, "trials": 3, "seed": 4, "serial": True}
+    changes = {"birds": 10, "observe": 20, "settle": 0, "border": "none"}
+    found = runs.evaluate(model="vicsek", set=changes, figures=ending, **options)
+    page = Path(found.report)
+    for name in ("order", "sensitivity"):
+        assert mark in page.with_name("figures").joinpath(f"{name}.{ending}").read_bytes()
+    _, *command, _ = shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page.read_text())[1]))
+    assert flockopt(*command, "--json").json["score"] == found.score
 
 
 def test_simulate_writes_a_gif_and_a_page_that_stays_small():

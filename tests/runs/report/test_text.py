@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from flockopt.runs.report.text import comparisons, overviews, scores
+from flockopt.runs.report.text import comparisons, overviews, scores, searches
 from flockopt.runs.report.text.cells import number
 from flockopt.runs.report.text.paragraphs import as_text
 from flockopt.runs.scoring.recording import IntervalResult, RecordingResult
@@ -36,17 +36,9 @@ def test_a_number_has_three_digits_or_more(value, text):
 
 def test_the_text_of_a_search():
     expected = [
-        "1, 4 | 0.900 | 0.750 (0.740 to 0.770) | yes",
-        "2, 4 | 0.950 | 0.650 (0.640 to 0.670) | not tried",
-        "Target: maximise gamma, with gap ≥ 0.2 and gap ≤ 9.",
         "a | 1 | 0.250",
         "b | 4 | 1.000",
-        "95% intervals | 200 unseen trials | 50 endurance trials (4× as long)",
-        "γ(1) | 0.700 (0.690 to 0.720) | 0.600 (0.590 to 0.620)",
-        "collision | 2.0% (1.0% to 4.0%) | 16.0% (8.0% to 32.0%)",
-        "speed (m/s) | 12.000 (11.990 to 12.020)",
-        "γ(n) for n = 1 to 3: 0.70 - 0.55",
-        "It is from 31 birds on average (inside the sphere). Isotropy gives 0.500.",
+        "γ(1) is 0.700 (0.690 to 0.720) on 200 unseen trials.",
         "It does NOT hold, and fails endurance: collision in 16.0% of endurance trials. "
         "At most 5% is allowed.",
         "Against the start (0.1, 0.2), on the same seeds:",
@@ -54,10 +46,28 @@ def test_the_text_of_a_search():
         "ours less its, paired | 0.280 (0.270 to 0.300) | 0.250 (0.240 to 0.270)",
         "it holds | yes",
         "In the usual trials, this genome scores better.",
+        "Target: maximise gamma, with gap ≥ 0.2 and gap ≤ 9.",
+        "95% intervals | 200 unseen trials | 50 endurance trials (4× as long)",
+        "γ(1) | 0.700 (0.690 to 0.720) | 0.600 (0.590 to 0.620)",
+        "collision | 2.0% (1.0% to 4.0%) | 16.0% (8.0% to 32.0%)",
+        "speed (m/s) | 12.000 (11.990 to 12.020)",
+        "γ(n) for n = 1 to 3: 0.70 - 0.55",
+        "It is from 31 birds on average (inside the sphere). Isotropy gives 0.500.",
         "One gene at a time | not measurably worse | tried | scores better at",
         "a | 1 to 2 | 0.5 to 3 | 2",
     ]
-    assert [line for line in lines(scores.search(search_result())) if line in expected] == expected
+    result = search_result()
+    text = lines([*scores.answer(result), *scores.details(result)])
+    assert [line for line in text if line in expected] == expected
+    assert lines([searches.finalists(result)])[1:] == [
+        "1, 4 | 0.900 | 0.750 (0.740 to 0.770) | 200 | yes",
+        "2, 4 | 0.950 | 0.650 (0.640 to 0.670) | 200 | not tried",
+    ]
+
+
+def test_the_trend_of_a_search_is_by_quarters():
+    rows = [SimpleNamespace(mean=mean) for mean in range(8)]
+    assert "was 0.500, 2.500, 4.500 and 6.500." in searches.trend(rows)
 
 
 def test_a_front_marks_its_dominated_points():
@@ -95,10 +105,11 @@ def test_a_recording_gives_each_order_beside_its_uniform_points():
         time_unit="s",
         measures={"gamma": [0.8, None, 0.6]},
         intervals={"gamma": [IntervalResult(low=0.7, high=0.85), None, None]},
+        gamma_null=[0.2, 0.25, 0.45],
         gamma_uniform=[0.3, 0.35, 0.4],
         **dict.fromkeys(["clock", "leads", "report"]),
     )
     assert lines(overviews.recording(recording))[-2:] == [
-        "γ(1) | 0.800 (0.700 to 0.850) | 0.300",
-        "γ(3) | 0.600 | 0.400",
+        "γ(1) | 0.800 (0.700 to 0.850) | 0.200 | 0.300",
+        "γ(3) | 0.600 | 0.450 | 0.400",
     ]

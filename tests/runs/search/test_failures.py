@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from flockopt import runs
-from flockopt.runs.report import sections
+from flockopt.runs.report import chapters, sections
 from flockopt.runs.report.figures import progress
 from flockopt.runs.search import conclusion
 
@@ -71,9 +71,10 @@ def test_the_winner_is_saved_before_the_scan_which_resume_then_adds(store, monke
 
 def test_a_failed_figure_costs_only_itself(store, caplog, monkeypatch):
     monkeypatch.setattr(sections, "draw_sensitivity", broken)
+    monkeypatch.setattr(sections, "draw_progress", broken)
     monkeypatch.setattr(progress, "draw_progress", broken)
     best = search()
-    assert "'Which genes matter' is left out. It raised ValueError: no ink" in caplog.text
+    assert "'One gene at a time' is left out. It raised ValueError: no ink" in caplog.text
     assert "progress.png is left out" in caplog.text
     assert "Every evaluated genome" in Path(best.report).read_text()
     assert "<table" in best._repr_html_()
@@ -81,7 +82,7 @@ def test_a_failed_figure_costs_only_itself(store, caplog, monkeypatch):
 
 
 def test_a_failed_page_is_a_warning(store, caplog, monkeypatch):
-    monkeypatch.setattr(sections, "write_page", broken)
+    monkeypatch.setattr(chapters, "write_page", broken)
     best = search()
     assert (best.report, runs.load("run").report) == (None, None)
     assert runs.evaluate(best, report="r", serial=True).report is None
@@ -101,7 +102,7 @@ def test_nothing_measurable_is_explained_whatever_the_tolerance(algorithm, store
 
 def test_a_failed_page_neither_destroys_an_earlier_one_nor_lets_it_pass_for_new(store, monkeypatch):
     page = Path(search().report).read_text()
-    monkeypatch.setattr(sections, "write_page", broken)
+    monkeypatch.setattr(chapters, "write_page", broken)
     runs.resume("run", plugin=BRITTLE, serial=True)
     assert Path("run/report.html").read_text() == page
     runs.resume("run", plugin=BRITTLE, generations=3, serial=True)

@@ -26,6 +26,12 @@ log = logging.getLogger(__name__)
 _HOST, _USUAL_PORT = "127.0.0.1", 5000
 _START_SECONDS = 120
 
+# In pixels. Three genes then fit a window of 1,500, even beside the panel of MLflow's Assistant.
+# The date cannot be hidden, so it keeps just the room for its sign of the run's status.
+_PINNED_WIDTHS = {"attributes.`Run Name`": 168, "runDateAndNestInfo": 42}
+_WIDTHS = {"params.`model`": 80, "params.`algorithm`": 72}
+_SCORE_WIDTH, _GENES_WIDTH, _NARROWEST = 92, 243, 81
+
 
 def serve_ui(uri: str, experiment: str, port: int | None) -> None:
     """Print the link to an experiment's runs, and serve the UI until interrupted."""
@@ -76,10 +82,14 @@ def _view(store: Store, experiment: str) -> dict[str, object]:
     columns = dict.fromkeys([SCORE_METRIC, WINNER_MARK])
     for run in runs:
         columns |= dict.fromkeys(weight_metrics(run.data.metrics).values())
-    metrics = [f"metrics.`{name}`" for name in columns]
+    score, holds, *weights = (f"metrics.`{name}`" for name in columns)
+    widths = _WIDTHS | {score: _SCORE_WIDTH, holds: _SCORE_WIDTH}
+    widths |= {name: max(_GENES_WIDTH // len(weights), _NARROWEST) for name in weights}
     return {
-        "selectedColumns": [*metrics, "params.`model`", "params.`algorithm`"],
-        "orderByKey": metrics[0],
+        "selectedColumns": list(widths),
+        "columnOrder": [*_PINNED_WIDTHS, *widths],
+        "columnWidths": _PINNED_WIDTHS | widths,
+        "orderByKey": score,
         "orderByAsc": bool(runs) and all(map(is_minimising, runs)),
     }
 

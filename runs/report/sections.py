@@ -185,7 +185,7 @@ def of_search(history: History | None, genome: Genome) -> Iterator[Drawing]:
     draw = partial(draw_progress, target, history.rows, history.unseen)
     yield Drawing(PROGRESS_FIGURE, "The search", caption, draw)
 
-    caption = "A gene whose values have drawn together is one that the search has decided."
+    caption = "The genomes that each kept. Where many have drawn together, a gene is decided."
     draw = partial(search_figures.draw_histograms, target, history.first, history.last)
     yield Drawing("histograms", "First and last generation", caption, draw)
 

@@ -64,7 +64,7 @@ $(BIN)/uv: | $(BIN)/pip
 
 bench: .venv/.runtime
 	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[bench]'
-	set -e; for name in trial drones large rivals wall search workers targets reading scale dispatch; do \
+	set -e; for name in trial drones large rivals wall release search workers targets reading scale dispatch; do \
 		$(BIN)/python benchmarks/$$name.py; done
 
 tables: .venv/.runtime

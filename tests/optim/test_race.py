@@ -10,7 +10,7 @@ from flockopt.optim.coordinates import Coordinates
 from flockopt.optim.descent import Descent
 from flockopt.optim.genes import Gene
 from flockopt.optim.logbook import Entry
-from flockopt.optim.race import Race
+from flockopt.optim.race import ALGORITHM, Race
 from flockopt.optim.race_plan import Plan
 from flockopt.optim.retreat import retreat
 from flockopt.optim.strategy import Problem
@@ -203,3 +203,20 @@ def test_weights_of_any_scale_are_one_point_and_come_back_at_the_largest(levels)
     expected = np.array(genome) * 0.999 / max(genome)
     np.testing.assert_allclose(space.genome(point), expected, atol=0.000501)
     assert (np.clip(point, *space.bounds()) == point).all()
+
+
+@pytest.mark.parametrize(
+    ("asked", "lengths", "edge"), [({}, {1, 4}, 0.45), ({"risk": 0.5, "endurance": 1}, {1}, 0.7)]
+)
+def test_a_search_can_be_given_an_easier_test_than_its_winner(asked, lengths, edge):
+    """Half of the usual trials violate at x = 0.7, and 5% of the long ones at 0.45."""
+
+    def trial(genome, seed, length):
+        cliff = 0.7 if length == 1 else 0.53
+        return with_margin(trap_height(genome), cliff - genome[0] + noise(genome, seed, 0.05))
+
+    problem, requests = Problem(UNIT, 1, budget=1000, is_constrained=True), []
+    strategy = ALGORITHM.build(problem, ALGORITHM.options({}, asked), None)
+    last = history_of(strategy, trial, requests)[-1]
+    assert {request.length for request in requests} == lengths
+    assert strategy.finalists(last)[0].genome[0] == pytest.approx(edge, abs=0.06)

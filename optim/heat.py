@@ -5,7 +5,8 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean
+from math import fsum
+from operator import mul
 from typing import Any, NamedTuple
 
 from flockopt.optim.history import Evaluation, Generation, Member
@@ -40,7 +41,9 @@ class Entrant:
         counts = [1] * len(rows)
         if self.past.scores:
             rows, counts = [*rows, self.past.scores], [*counts, self.past.trials]
-        return tuple(fmean(column, counts) for column in zip(*rows, strict=True))
+        # `fmean` with weights would round in another way from Python 3.12 on.
+        totals = (fsum(map(mul, column, counts)) for column in zip(*rows, strict=True))
+        return tuple(total / fsum(counts) for total in totals)
 
     @property
     def so_far(self) -> Past:

@@ -1,6 +1,7 @@
 import re
 import runpy
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import pytest
 from flockopt import runs
 from flockopt.runs.config.planning import plan_search
 from flockopt.runs.config.reading import Given
+from flockopt.runs.settings.program import ProgramSettings
 
 from support.commands import TESTS, flockopt
 
@@ -39,6 +41,9 @@ def test_configs_shown_are_valid():
     configs = re.findall(r"```toml\n(.*?)```", text, re.DOTALL)
     assert configs
     for config in configs:
+        if "command = " in config:  # That is a program's file, with keys of its own.
+            ProgramSettings.model_validate(tomllib.loads(config))
+            continue
         Path("shown.toml").write_text(config, encoding="utf-8")
         assert f'"{plan_search(Given("shown.toml"))[0].model}"' in config
 

@@ -67,7 +67,7 @@ class Winner(SearchResult):
             return pd.read_csv(io.BytesIO(self._files[name]), float_precision="round_trip")
 
     def _repr_html_(self) -> str:
-        html = as_html([*scores.answer(self), *scores.details(self)])
+        html = as_html(scores.summary(self))
         if PROGRESS in self._files:
             html += picture(self._files[PROGRESS], "Fitness and genes by generation")
         return html

@@ -36,7 +36,7 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 
 
 @flockopt.command()
-@click.argument("genomes", nargs=-1, metavar="[GENOME]...")
+@click.argument("genome", nargs=-1, metavar="[GENOME]...")
 @options.model
 @options.weights
 @click.option(
@@ -59,7 +59,7 @@ def optimize(as_json: bool, **arguments: Any) -> None:
 @options.tracking_uri
 @options.placement
 @options.output
-def evaluate(as_json: bool, genomes: tuple[str, ...], **arguments: Any) -> None:
+def evaluate(as_json: bool, genome: tuple[str, ...], **arguments: Any) -> None:
     """Score a saved genome, or weights of your own.
 
     GENOME is a genome file, a run folder or an MLflow run id. With no other option, its stored
@@ -67,10 +67,10 @@ def evaluate(as_json: bool, genomes: tuple[str, ...], **arguments: Any) -> None:
 
     Several GENOMEs, of which any may be weights A,B,C, are ranked on common seeds.
     """
-    if len(genomes) > 1:
-        _show(runs.evaluate(list(map(options.source_or_numbers, genomes)), **arguments), as_json)
+    if len(genome) > 1:
+        _show(runs.evaluate(list(map(options.source_or_numbers, genome)), **arguments), as_json)
     else:
-        _show(runs.evaluate(genomes[0] if genomes else None, **arguments), as_json)
+        _show(runs.evaluate(genome[0] if genome else None, **arguments), as_json)
 
 
 @flockopt.command("runs")

@@ -64,7 +64,8 @@ def open_bars(in_notebook: bool) -> Iterator[Bars]:
     bars = Bars()
     if in_notebook:
         # Rich's own live display would need ipywidgets there.
-        output = import_module("IPython.display").display({}, raw=True, display_id=True)
+        display = import_module("IPython.display").display
+        output = display({"text/plain": ""}, raw=True, display_id=True)
         bars.redraw = lambda: output.update(_in_grid(bars.picture()))
         yield bars
         return

@@ -37,6 +37,7 @@ _LIBRARY_FOLDERS = tuple(
 # Python adds these to a class by itself. They hold addresses, caches or line numbers.
 _INCIDENTAL = re.compile(
     "__(dict|weakref|module|doc|slotnames|firstlineno|dataclass_.*)__|_abc_impl"
+    "|__(annotate_func|annotations_cache|classdictcell)__"
 )
 
 

@@ -153,7 +153,7 @@ def test_the_start_is_the_papers():
     assert stats.kstest(volumes, "uniform", (0, 100 / 0.13)).pvalue > 0.01
     for axis in range(3):  # Archimedes: each coordinate of a uniform direction is uniform.
         assert stats.kstest(headings[:, 0, axis], "uniform", (-1, 2)).pvalue > 0.01
-    assert stats.kstest(speeds.ravel(), "norm", (10.1, math.sqrt(9.1 / 3))).pvalue > 0.01
+    assert stats.kstest(speeds.ravel(), stats.norm(10.1, math.sqrt(9.1 / 3)).cdf).pvalue > 0.01
 
 
 @pytest.mark.parametrize(

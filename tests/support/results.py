@@ -79,4 +79,4 @@ def search_result(**changes):
 
 def sweep_point(a, score, collisions):
     own = {"values": {"a": a}, "feasible": collisions <= 0.05, "measures": {"speed": mean(12 + a)}}
-    return SweepPointResult.parse(summary(score, collisions) | own)
+    return SweepPointResult.parse(summary(score, collisions) | own | {"branch": None})

@@ -23,6 +23,10 @@ def evaluation(result: EvaluationResult) -> list[Paragraph]:
     return [*answer(result), reproduced, report, *details(result)]
 
 
+def summary(result: ScoredResult) -> list[Paragraph]:
+    return [*answer(result), *details(result)]
+
+
 def answer(result: ScoredResult) -> list[Paragraph]:
     """What a reader came for, and so what the terminal and the notebook say first."""
     return [*findings(result), [headline(result), *holding(result), fits.verdict(result)]]

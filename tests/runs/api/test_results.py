@@ -205,8 +205,8 @@ def test_a_wrong_argument_is_named(call, message):
 def test_each_function_is_listed_and_documents_itself(name):
     assert name in dir(runs)
     function = getattr(runs, name)
-    arguments, _, rest = function.__doc__.partition("Args:")[2].partition("Returns:")
-    documented = re.findall(r"^ {8}(\w[\w, ]*):", arguments, re.MULTILINE)
+    arguments, _, rest = inspect.getdoc(function).partition("Args:")[2].partition("Returns:")
+    documented = re.findall(r"^ {4}(\w[\w, ]*):", arguments, re.MULTILINE)
     assert set(", ".join(documented).split(", ")) == set(inspect.signature(function).parameters)
     assert "InputError:" in rest.partition("Raises:")[2]
     example = textwrap.dedent(rest.partition("Example:")[2])

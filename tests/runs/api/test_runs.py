@@ -12,7 +12,7 @@ from support.commands import flockopt
 from support.plugins import QUICK, hill_plugin
 from support.searches import client_of
 
-VICSEK = {"birds": 12, "settle": 0, "observe": 10, "maximise": "polarisation"}
+VICSEK = {"birds": 30, "box": 3, "settle": 50, "observe": 10, "maximise": "polarisation"}
 
 
 def search(out=None, seed=0, aim="maximise", **options):

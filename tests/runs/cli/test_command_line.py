@@ -32,7 +32,10 @@ def test_bad_input_is_one_line_and_exit_code_2(arguments, message):
 
 @pytest.mark.parametrize("name", group.commands)
 def test_each_command_has_a_function_with_the_same_arguments(name):
-    options = {option.name for option in group.commands[name].params} - {"as_json", "debug"}
+    options = {option.name for option in group.commands[name].params}
+    options -= {"as_json", "debug", "quiet"}
+    if name == "submit":  # Its words are sorted into these two.
+        options ^= {"words", "config", "sbatch"}
     assert name in runs.__all__
     only_objects = {"on_generation", "model"} if name == "resume" else {"on_generation"}
     assert options == set(inspect.signature(getattr(runs, name)).parameters) - only_objects

@@ -28,7 +28,7 @@ def test_a_fit_recovers_a_known_noise_and_needs_its_files_no_longer(store):
     assert goal == {"value": seen["measures"]["polarisation"], "error": interval["error"]}
     assert interval["low"] < result["measures"]["polarisation"]["mean"] < interval["high"]
     assert result["weights"]["noise"] == pytest.approx(2.5, abs=0.1)
-    assert "It matches its goals" in as_text(scores.search(result))
+    assert "It matches its goals" in as_text(scores.summary(result))
 
     Path("seen.npz").unlink()
     assert runs.evaluate(result["run_dir"], serial=True)["reproduced"]

@@ -25,20 +25,20 @@ def run_id():
 
 @pytest.mark.parametrize("moment", ["after the last generation", "during the upload"])
 def test_a_run_that_is_taken_at_the_end_is_no_success(moment, store, monkeypatch):
-    client, upload = MlflowClient(store), MlflowClient.log_artifact
+    client, upload = MlflowClient(store), mirror.upload
     monkeypatch.setattr(lease, "_BEAT_SECONDS", 1000)  # Then no beat can overwrite the other's tag.
 
     def after(generation):
         if generation.generation == 2 and moment == "after the last generation":
             client.set_tag(run_id(), TAG, OTHER)
 
-    def during(self, run, path, *folder):
-        if path.endswith("genomes.csv"):
-            client.set_tag(run, TAG, OTHER)
-        upload(self, run, path, *folder)
+    def during(files, path):
+        if path.name == "genomes.csv":
+            client.set_tag(run_id(), TAG, OTHER)
+        upload(files, path)
 
     with monkeypatch.context() as patch:
-        patch.setattr(MlflowClient, "log_artifact", during)
+        patch.setattr(mirror, "upload", during)
         with pytest.raises(runs.RunError, match=r"(?s)at elsewhere:/run, has taken.*runs.resume"):
             search(on_generation=after)
     left = client.get_run(run_id())
@@ -55,7 +55,7 @@ def test_a_run_that_is_taken_at_the_end_is_no_success(moment, store, monkeypatch
 
 
 def test_a_long_upload_neither_stops_the_heartbeat_nor_is_given_up(store, monkeypatch, caplog):
-    client, upload = MlflowClient(store), MlflowClient.log_artifact
+    client, upload = MlflowClient(store), mirror.upload
     monkeypatch.setattr(lease, "_BEAT_SECONDS", 0.1)
     monkeypatch.setattr(mirror, "_SILENT_SECONDS", 3)
     beats = []
@@ -63,14 +63,14 @@ def test_a_long_upload_neither_stops_the_heartbeat_nor_is_given_up(store, monkey
     def beat():
         return json.loads(client.get_run(run_id()).data.tags[TAG])["beat"]
 
-    def slow(self, run, path, *folder):
-        if path.endswith("genomes.csv"):
+    def slow(files, path):
+        if path.name == "genomes.csv":
             beats.append(beat())
             time.sleep(4)
             wait_for(lambda: beat() > beats[0] + 2)
-        upload(self, run, path, *folder)
+        upload(files, path)
 
-    monkeypatch.setattr(MlflowClient, "log_artifact", slow)
+    monkeypatch.setattr(mirror, "upload", slow)
     best = search()
     ended = client.get_run(best.mlflow_run_id)
     assert (len(beats), ended.info.status, TAG in ended.data.tags) == (1, "FINISHED", False)

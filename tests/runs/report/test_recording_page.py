@@ -37,4 +37,4 @@ def test_the_page_shows_tracks_with_gaps_and_their_names_as_text():
 def test_a_flight_in_a_periodic_box_has_every_figure():
     flight = runs.simulate(model="vicsek", set={"birds": 40, "observe": 30, "settle": 0})
     runs.measure(flight, report="r")
-    assert {path.stem for path in Path("r/figures").iterdir()} == FIGURES
+    assert {path.stem for path in Path("r/figures").iterdir()} == FIGURES | {"gamma"}

@@ -33,7 +33,8 @@ def test_the_page_stands_alone_and_its_replay_pauses_and_turns(undisturbed):
         assert canvas.evaluate(PICTURE) == still
         canvas.hover()
         page.mouse.down()
-        page.mouse.move(700, 300, steps=3)
+        corner = canvas.bounding_box()
+        page.mouse.move(corner["x"] + 20, corner["y"] + 20, steps=3)
         assert canvas.evaluate(PICTURE) != still
         assert f"{undisturbed['score']['mean']:.3f}" in page.locator(".verdict").inner_text()
         assert all(page.locator("img").evaluate_all("all => all.map(each => each.naturalWidth)"))

@@ -57,11 +57,11 @@ def test_the_text_of_a_search():
         "a | 1 to 2 | 0.5 to 3 | 2",
     ]
     result = search_result()
-    text = lines([*scores.answer(result), *scores.details(result)])
+    text = lines(scores.summary(result))
     assert [line for line in text if line in expected] == expected
     assert lines([searches.finalists(result)])[1:] == [
-        "1, 4 | 0.900 | 0.750 (0.740 to 0.770) | 200 | yes",
-        "2, 4 | 0.950 | 0.650 (0.640 to 0.670) | 200 | not tried",
+        "1, 4 | 0.900 | 0.750 (0.740 to 0.770) | 40 | yes",
+        "2, 4 | 0.950 | 0.650 (0.640 to 0.670) | 40 | not tried",
     ]
 
 

@@ -76,14 +76,14 @@ def test_it_says_what_the_data_do_not_determine(store):
     assert result.inference.entangled == [["near", "far"]]
     ratio = result.inference.ratios["push/drag"]
     assert 0.3 < ratio.low < 0.4 < ratio.high < 0.53
-    assert "common scale" in as_text(scores.search(result))
+    assert "common scale" in as_text(scores.summary(result))
 
 
 def test_it_says_when_the_model_cannot_produce_the_data(store):
     seen = runs.simulate(model=PAIR, set={"far": 4})
     result = infer(PAIR, seen, {"match": "speed,nearest_neighbour"})
     assert (result.inference.can_produce, result.match.matches) == (False, False)
-    assert "CANNOT produce" in as_text(scores.search(result))
+    assert "CANNOT produce" in as_text(scores.summary(result))
 
 
 @pytest.mark.parametrize(

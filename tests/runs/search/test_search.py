@@ -93,7 +93,7 @@ def test_mlflow_holds_every_generation_and_the_winner(undisturbed):
 
 
 def test_the_text_gives_the_unseen_score_beside_the_searchs_own(undisturbed):
-    printed, score = as_text(scores.search(undisturbed)), undisturbed["score"]
+    printed, score = as_text(scores.summary(undisturbed)), undisturbed["score"]
     printed += as_text([after_search(undisturbed)])
     assert f"{score['mean']:.3f} ({score['low']:.3f} to {score['high']:.3f})" in printed
     assert f"search itself scored it {undisturbed['search_score']:.3f}" in printed
@@ -114,8 +114,8 @@ def test_it_says_when_no_finalist_holds(store):
     }
     result = runs.optimize(set=collapsing, generations=0, population=2, serial=True)
     assert result["holds"] is False
-    assert "No finalist holds" in as_text(scores.search(result))
-    assert "fails endurance" in as_text(scores.search(result))
+    assert "No finalist holds" in as_text(scores.summary(result))
+    assert "fails endurance" in as_text(scores.summary(result))
 
 
 def test_a_hopeless_search_says_which_constraint_failed_and_how_often(store):

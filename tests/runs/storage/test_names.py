@@ -51,7 +51,7 @@ def test_no_name_of_a_search_is_doubled(genes, store):
     assert best.genomes["constraint_trials"].eq(0).all()
 
     logged = client_of(best).get_run(best.mlflow_run_id).data
-    shown = [logged.metrics[name] for name in sorted(weight_metrics(logged.metrics))]
+    shown = [logged.metrics[name] for name in weight_metrics(logged.metrics).values()]
     assert sorted(shown) == sorted(best.weights.values())
     assert logged.metrics["winner_score_low"] == best.score.low
     assert len([name for name in logged.metrics if name.startswith("rejected_")]) == 6

@@ -21,9 +21,9 @@ from support.commands import TESTS
 from support.searches import client_of, history
 
 SAMPLES = TESTS / "samples"
-# These chose another winner than is chosen now: `es` left out its last centre, and the first point
-# of this front is dominated. Their searches are still the same.
-CORRECTED = ("v1-per-bird", "v1-released-nsga2")
+# These chose otherwise than is chosen now: `es` left out its last centre, `race` gave all finalists
+# all trials, and the first point of this front is dominated. Their searches are still the same.
+CORRECTED = ("v1-per-bird", "v1-race-forecast", "v1-released-nsga2")
 # These were made by a race that searched in another way. They go on from where they stopped.
 MIGRATED = ("v1-race", "v1-released-race")
 SEARCH_ITSELF = ("algorithm", "generations", "search_trials", "seed", "parameters", "objective")

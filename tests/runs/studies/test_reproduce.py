@@ -11,7 +11,7 @@ from flockopt.runs.studies.registry import STUDIES
 
 from support.commands import TESTS
 
-NUMBER = r"\d+(?:\.\d+)?"
+NUMBER = r"(?:(?<!\w)-)?\d+(?:\.\d+)?"
 INTERVAL = rf" ± {NUMBER}| \({NUMBER}%? to {NUMBER}%?\)"
 
 # For each study: the trials of an experiment, and how far from the manual each claim may land with
@@ -44,6 +44,9 @@ SAMPLES = {
 CLOSE = {
     "γ(1), border kept at 0, 1, 0",
     "γ(n) is above 1/3 up to n",
+    "r0 each step: γ(n) is above 1/3 up to n",
+    "r0 once: γ(n) is above 1/3 up to n",
+    "r0 once: trials with a collision",
     "β, fitted with it",
     "β, from logarithms with η_c = 4.3",
     "Emergent in less and in more room, specular",

@@ -28,7 +28,7 @@ def test_a_search_matches_a_measure_and_mlflow_sees_it_fall(store):
     result = runs.optimize(model="vicsek", set=changes, generations=10, population=25, serial=True)
     assert result["weights"]["noise"] == pytest.approx(3.05, abs=0.25)
     assert result["measures"]["polarisation"]["mean"] == pytest.approx(0.5, abs=0.06)
-    assert "goal 0.5" in as_text(scores.search(result))
+    assert "goal 0.5" in as_text(scores.summary(result))
     logged = history(result)
     assert (
         logged["fitness_best"][0][1] < logged["fitness_mean"][0][1] < logged["fitness_least"][0][1]

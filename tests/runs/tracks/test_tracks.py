@@ -221,7 +221,7 @@ def test_the_command_prints_its_guess_and_warns_of_too_few_animals():
     assert "Too few animals" in command.err
     speed = np.linalg.norm(VELOCITIES, axis=1).mean()
     assert command.json["measures"]["speed"] == pytest.approx(speed)
-    assert "uniform points in the same shape" in as_text(
+    assert "with no local order" in as_text(
         overviews.recording(RecordingResult.parse(command.json))
     )
 

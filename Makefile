@@ -50,14 +50,14 @@ check-lowest: $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --seed --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct \
 		--compile-bytecode -e '.[cluster,test]'
-	FLOCKOPT_REQUIRE_TOOLS=1 build/lowest/bin/python -m pytest $(ARGS)
+	PATH="$(CURDIR)/build/lowest/bin:$$PATH" FLOCKOPT_REQUIRE_TOOLS=1 python -m pytest $(ARGS)
 
 # or with the newest, on the newest Python that Ray has wheels for. uv fetches that if it must.
 NEWEST_PYTHON ?= 3.14
 check-newest: $(BIN)/uv
 	$(BIN)/uv venv --quiet --clear --seed --python $(NEWEST_PYTHON) build/newest
 	$(BIN)/uv pip install --quiet --python build/newest --compile-bytecode -e '.[cluster,test]'
-	FLOCKOPT_REQUIRE_TOOLS=1 build/newest/bin/python -m pytest $(ARGS)
+	PATH="$(CURDIR)/build/newest/bin:$$PATH" FLOCKOPT_REQUIRE_TOOLS=1 python -m pytest $(ARGS)
 
 $(BIN)/uv: | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check 'uv>=0.8,<1'

@@ -161,7 +161,7 @@ def _account(command: list[str], printed: Path) -> str:
 
 def _numbers(text: str, names: list[str]) -> dict[str, float | None]:
     """From a JSON object, a header with one row, or a line for each. Other lines are ignored."""
-    written = _pairs(text)
+    written = _pairs(text, names)
     numbers: dict[str, float | None] = {}
     for name in names:
         values = [value for key, value in written if key.lower() == name]
@@ -178,15 +178,25 @@ def _numbers(text: str, names: list[str]) -> dict[str, float | None]:
     return numbers
 
 
-def _pairs(text: str) -> list[tuple[str, str]]:
+def _pairs(text: str, names: list[str]) -> list[tuple[str, str]]:
     lines = text.strip().splitlines()
     for candidate in (text, *lines[-1:]):
         with suppress(ValueError, RecursionError):
             if isinstance(found := json.loads(candidate), dict):
                 return [(name, str(value)) for name, value in found.items()]
-    if len(lines) == 2:
-        header, row = (re.split(r"\s*[,;\t]\s*", line.replace('"', "").strip()) for line in lines)
-        is_table = len(header) == len(row) and all(map(str.isidentifier, header))
-        if is_table and not {word.lower() for word in header} & {*_NO_VALUE}:
-            return list(zip(header, row, strict=True))
+    rows = [re.split(r"\s*[,;\t]\s*", line.replace('"', "").strip()) for line in lines]
+    rows = [row for row in rows if any(row)]
+    for place, row in enumerate(rows):
+        words = {cell.lower() for cell in row if cell}
+        if {*names} <= words and all(map(str.isidentifier, words)) and not words & {*_NO_VALUE}:
+            return _under_header(row, rows[place + 1 :])
     return [(found[1], found[2]) for found in map(_NAMED_NUMBER.fullmatch, lines) if found]
+
+
+def _under_header(header: list[str], rows: list[list[str]]) -> list[tuple[str, str]]:
+    if len(rows) != 1 or len(rows[0]) != len(header):
+        raise ProgramError(
+            f"its program gave a table that has not just one row of {len(header)} cells under its "
+            "header. Write only the final numbers, with a point for decimals."
+        )
+    return list(zip(header, rows[0], strict=True))

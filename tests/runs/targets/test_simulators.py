@@ -118,6 +118,7 @@ def program(script, command='"{x}"', more=""):
     "script",
     [
         "echo starting up; echo a $1; echo 'B = 7'; echo done >&2",
+        "printf 'A title\\na;b;\\n;;\\n0.5;7;\\n'",
         "printf 'a: %s\\r\\nb,7\\r\\n' $1",
         """echo noise; echo '{"a": 0.5, "b": 7, "c": []}'""",
         """printf '"a","b"\\n0.5,7\\n'""",
@@ -142,6 +143,7 @@ def test_no_shell_stands_between_a_value_and_the_program():
     [
         ("seq 50; exit 3", r"exit code 3.\nThe command: ./run.sh 0.5\n.*\n  41\n(.*\n)*  50$"),
         ("kill -SEGV $$", "the signal Segmentation fault"),
+        ("echo a,b; echo 1,2; echo 3,4", "not just one row"),
         ("echo a 1", "gave b 0 times"),
         ("echo a 1; echo a 2; echo b 1", "gave a 2 times"),
         ("echo a 1; echo b many", "gave b as 'many'"),

@@ -93,7 +93,8 @@ def _is_reproduced(found: Assessment, stored: GenomeFile) -> bool:
         return True
     log.warning(
         "These numbers are not the stored ones. The file was edited, a plugin has random numbers "
-        "that ignore its seed, or flockopt has changed since version %s wrote it.",
+        "that ignore its seed, or flockopt has changed since version %s wrote it. If only the last "
+        "digits differ, this machine's C library may round in another way.",
         stored.versions.get("flockopt"),
     )
     return False

@@ -15,7 +15,7 @@ from support.hill import hill_file
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("optimise", "optimize"),
+        ("optimise", "No such command 'optimise'"),
         ("optimize --set birds", "write NAME=VALUE"),
         ("optimize --set brids=4", "Did you mean 'birds'?"),
         ("optimize absent.toml", "Cannot read absent.toml"),

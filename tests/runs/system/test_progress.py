@@ -28,7 +28,8 @@ def model(store):
 def in_a_terminal(*options, **variables):
     """What the terminal on standard error got, and the JSON from standard output."""
     ours, theirs = pty.openpty()
-    env = os.environ | {"TERM": "xterm-256color", "COLUMNS": "80", "NO_COLOR": ""} | variables
+    env = {name: value for name, value in os.environ.items() if name != "NO_COLOR"}
+    env |= {"TERM": "xterm-256color", "COLUMNS": "80"} | variables
     with Path("out").open("w") as out:
         process = subprocess.Popen(
             [FLOCKOPT, *SEARCH, *options], stdout=out, stderr=theirs, env=env

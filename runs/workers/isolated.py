@@ -88,8 +88,6 @@ class Isolated:
 
 
 def _main(pipe: Connection) -> None:
-    from flockopt.models import jit
-
     sending = threading.Lock()
 
     def send(message: object) -> None:
@@ -99,15 +97,17 @@ def _main(pipe: Connection) -> None:
         with sending:
             pipe.send(message)
 
-    def say_when_compiling() -> None:
+    def say_when_compiling(compiling: "threading.Lock") -> None:
         while True:
             time.sleep(_COMPILING_SECONDS)
-            if jit.compiling.locked():
+            if compiling.locked():
                 send("compiling")
 
     sys.path[:], packed, timeout = pipe.recv()
-    threading.Thread(target=say_when_compiling, daemon=True).start()
     try:
+        from flockopt.models.jit import compiling  # A node may lack numba, and must say so.
+
+        threading.Thread(target=say_when_compiling, args=[compiling], daemon=True).start()
         target = pickle.loads(packed)
         for plugin in target.plugins:
             plugin.contents()

@@ -119,7 +119,7 @@ def test_an_unreachable_or_silent_address_is_reported():
 
 def test_late_nodes_are_named_for_a_missing_import_or_another_numpy(cluster, store):
     model = hill_plugin("import time, installed", "time.sleep(0.05) or values['x']")
-    older = "import numpy; numpy.__version__ = '1.26.4'"
+    older = "import numpy; numpy.__version__ = '2.0.99'"
     write("lab", {"model.py": model})
     write("site", {"installed.py": ""})
     write("older", {"installed.py": "", "sitecustomize.py": older})
@@ -132,7 +132,7 @@ def test_late_nodes_are_named_for_a_missing_import_or_another_numpy(cluster, sto
         command.said(f"id {lacking[:8]}) lacks what a plugin needs")
         other = cluster.add(Path("older").absolute())
         cluster.remove(first)
-        command.said(f"id {other[:8]}) has numpy 1.26.4")
-        wait_for(lambda: '.numpy": "1.26.4"' in Path("run/run.json").read_text())
+        command.said(f"id {other[:8]}) has numpy 2.0.99")
+        wait_for(lambda: '.numpy": "2.0.99"' in Path("run/run.json").read_text())
         assert "No module named 'installed'" in command.err
         assert command.process.poll() is None

@@ -52,7 +52,8 @@ def test_the_example_notebook_runs_and_shows_bars(store):
     )
     shown = [output.get("data", {}) for cell in outputs for output in cell]
     assert any(
-        re.search(r"Searching.*: best γ.*\n.*trials/s", each.get("text/plain", "")) for each in shown
+        re.search(r"Searching.*: best γ.*\n.*trials/s", each.get("text/plain", ""))
+        for each in shown
     )
     assert any("image/png" in each for each in shown)
 

@@ -1,7 +1,7 @@
 """The script of a Slurm job. tests/slow/check_slurm.py gives it to a real Slurm."""
 
+import re
 import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -21,7 +21,7 @@ def test_the_script_searches_first_and_resumes_when_it_is_requeued():
     assert "100%% $HOME" in script
 
     def command():
-        showing = script.replace(f"exec {sys.executable}", "printf '%s\\n'")
+        showing = re.sub(r"exec \S*python\S*", lambda _: "printf '%s\\n'", script)
         shown = subprocess.run(["sh", "-c", showing], capture_output=True, text=True, check=True)
         return shown.stdout.splitlines()[3:6]
 

@@ -25,9 +25,10 @@ def searches(store: Store, experiment_id: str) -> Iterator["Run"]:
 
 def has_settings(run: "Run", wanted: Mapping[str, object]) -> bool:
     """A setting of `[search]` or `[winner]` may go without its table's name, as in --set."""
+    settings = settings_of(run)
     for name, value in wanted.items():
         names = [name.removeprefix("parameters."), f"search.{name}", f"winner.{name}"]
-        logged = [settings_of(run).get(each) for each in names]
+        logged = [settings.get(each) for each in names]
         if not any(_is_same(text, value) for text in logged if text is not None):
             return False
     return True

@@ -187,7 +187,7 @@ class _Driver:
         self.mirror.saved(generation.index)
         found, searching = generation_result(self.target, generation), current_stage()
         searching.note = messages.best_so_far(self.target, found)
-        searching.say(messages.progress(self.target, self.run.settings, generation, seconds))
+        searching.say(messages.progress(self.run.settings, generation, found, seconds))
         if searching.unit != TRIALS:
             searching.advance()
         if generation.shortfall:

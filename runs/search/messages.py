@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from flockopt.optim.history import TOO_FIT, Evaluation, Generation, count_rejections
 from flockopt.optim.registry import ALGORITHMS
 from flockopt.runs.errors import GO_ON, InputError, RunError
-from flockopt.runs.scoring.building import generation_result
 from flockopt.runs.scoring.results import GenerationResult
 from flockopt.runs.settings.config import Settings
 from flockopt.runs.storage.folder import PLUGINS, RunFolder, resume_command
@@ -25,9 +24,10 @@ def opening(target: Target, settings: Settings, where: str) -> str:
     return f"Tuning {target.purpose}, {how}, {where}."
 
 
-def progress(target: Target, settings: Settings, generation: Generation, seconds: float) -> str:
+def progress(
+    settings: Settings, generation: Generation, found: GenerationResult, seconds: float
+) -> str:
     last, budget = settings.search.generations, settings.search.budget
-    found = generation_result(target, generation)
     place = (
         f"{found.generation}" if last is None else f"{found.generation:{len(str(last))}d}/{last}"
     )

@@ -35,7 +35,7 @@ class Bars:
         try:
             yield
         finally:
-            if not (stage.done or stage.trials):
+            if not stage.has_begun:
                 self._stages.remove(stage)
             self.redraw()
 
@@ -49,8 +49,7 @@ class Bars:
 
 
 def _bar(stage: "Stage") -> Group:
-    has_begun = bool(stage.done or stage.trials)
-    figures = f"{stage.count}, {stage.pace}" if has_begun else stage.pace
+    figures = f"{stage.count}, {stage.pace}" if stage.has_begun else stage.pace
     row = Table.grid(padding=(0, 1))
     row.add_row(
         ProgressBar(stage.total or None, stage.done, _BAR_WIDTH), Text(figures, overflow="ellipsis")

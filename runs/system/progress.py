@@ -64,6 +64,10 @@ class Stage:
             log.info("%s", line)
 
     @property
+    def has_begun(self) -> bool:
+        return bool(self.done or self.trials)
+
+    @property
     def count(self) -> str:
         out_of = f" of {self.total:,}" if self.total else ""
         return f"{self.done:,}{out_of} {self.unit}"

@@ -126,8 +126,7 @@ def _paths_in(code: ast.Module) -> set[str]:
     """As patterns, in which a star stands for each gap of an f-string."""
     paths = {text for text in _texts(code) if _FILE_NAME.fullmatch(text)}
     for node in ast.walk(code):
-        is_joined = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div)
-        if is_joined and isinstance(node, ast.BinOp):
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
             paths.update(_texts_among([node.left, node.right]))
         elif isinstance(node, ast.Call) and _TAKES_PATHS.fullmatch(_called(node)):
             paths.update(_texts_among(node.args[:1] if _called(node) == "open" else node.args))

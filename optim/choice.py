@@ -17,7 +17,8 @@ from flockopt.optim.winner import Checks, Finalist, least_violating
 # A wary choice wants no more than this share of the tolerance. A genome that violates in 5% of all
 # trials shows at most 5 in 100 more often than not, but at most 2 only one time in eight.
 _WARY_SHARE = 0.5
-# For that it gives up no more score than this many standard deviations of a trial.
+# For that it gives up some score: this many standard deviations of a trial to avoid a finalist that
+# only just holds, and less the more nearly a finalist has that room.
 _PRICE_OF_WARINESS = 3
 # After each of these shares of the trials, the worse half is dropped. See Karnin, Koren & Somekh,
 # "Almost optimal exploration in multi-armed bandits".
@@ -49,13 +50,13 @@ def rank_finalists(
     while waiting:
         best = trials.best_of(waiting)
         usual = trials.usual(best.genome)
-        if any(better.holds and _is_far_ahead(better.usual, usual) for better in tried):
+        if any(_is_worth_its_risk(better, usual, checks.tolerance) for better in tried):
             break
         waiting.remove(best)
         endurance = trials.endurance(best.genome)
         holds = checks.passes(usual) and checks.passes(endurance)
         tried.append(Finalist(best.genome, best.fitness, usual, endurance, holds))
-        if max(usual.worst_rate, endurance.worst_rate) <= good_enough:
+        if tried[-1].worst_rate <= good_enough:
             break
     winner = tried.pop(least_violating(tried))
     untried = [
@@ -65,11 +66,16 @@ def rank_finalists(
     return [winner, *tried, *untried]
 
 
-def _is_far_ahead(better: Summary, worse: Summary) -> bool:
-    ours, theirs = better.score, worse.score
+def _is_worth_its_risk(better: Finalist, worse: Summary, tolerance: float) -> bool:
+    """Whether a finalist that lacks room to spare is too far ahead to give way to a safer one."""
+    if not better.holds:
+        return False
+    ours, theirs = better.usual.score, worse.score
     if ours is None or theirs is None:
         return True
-    return abs(ours.mean - theirs.mean) > _PRICE_OF_WARINESS * (ours.spread or math.inf)
+    room_lacking = (better.worst_rate / tolerance - _WARY_SHARE) / (1 - _WARY_SHARE)
+    price = _PRICE_OF_WARINESS * room_lacking * (ours.spread or math.inf)
+    return abs(ours.mean - theirs.mean) > price
 
 
 class _Trials:

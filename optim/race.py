@@ -38,8 +38,9 @@ _SAFE_ENOUGH = 1.0
 # the best of this many points, within this many steps of the centre.
 _FINAL_RISKS = (0.5, 0.1, 3e-3)
 _FINAL_POINTS, _FINAL_STEPS = 500, 2.0
-# Others lie so many standard deviations of the margins behind the centre.
-_RETREATS = (1.0, 2.5)
+# Others lie so many standard deviations of the margins behind the centre. The first is for margins
+# with rare, huge oversteps, such as a bird that flies off: they inflate the standard deviation.
+_RETREATS = (0.35, 1.0, 2.5)
 # As many as `winner.finalists` takes by default.
 _FINALISTS = 10
 # With fewer common trials than this, one finalist could beat another in all of them by mere luck.

@@ -45,6 +45,11 @@ class Finalist:
     endurance: Summary | None = None
     holds: bool | None = None
 
+    @property
+    def worst_rate(self) -> float:
+        """That of its commonest violation, at either length."""
+        return max(self.usual.worst_rate, self.endurance.worst_rate if self.endurance else 0.0)
+
     def within(self, scores: Range) -> "Finalist":
         endurance = self.endurance and self.endurance.within(scores)
         return replace(self, usual=self.usual.within(scores), endurance=endurance)
@@ -60,8 +65,5 @@ def distinct(members: Sequence[Member]) -> list[Member]:
 
 def least_violating(finalists: Sequence[Finalist]) -> int:
     """Its place, among those that had endurance trials."""
-    worst_rates = {}
-    for place, finalist in enumerate(finalists):
-        if finalist.endurance:
-            worst_rates[place] = max(finalist.usual.worst_rate, finalist.endurance.worst_rate)
-    return min(worst_rates, key=lambda place: worst_rates[place])
+    endured = [place for place, finalist in enumerate(finalists) if finalist.endurance]
+    return min(endured, key=lambda place: finalists[place].worst_rate)

@@ -28,9 +28,9 @@ _SHARES = (0.03, 0.08, 0.16, 0.32)
 # A gene has eight steps, so each gets only one in this many of the genome's reported trials.
 _USUAL_ONE_IN = 10
 _ENDURANCE_ONE_IN = 20
-# A step that is clearly bad after this many gets no more. With twice the usual 95% interval, chance
-# alone does that to one step in a thousand.
-_FIRST_LOOK, _CLEARLY = 10, 2
+# A step that is clearly bad after so many trials gets no more. With twice the usual 95% interval,
+# chance alone does that to about one step in a thousand.
+_LOOKS, _CLEARLY = (10, 20), 2
 
 
 @dataclass(frozen=True)
@@ -116,19 +116,27 @@ def _fly_thriftily(
     target: Target, genomes: Sequence[Genome], checks: Checks, run: Runner
 ) -> dict[Genome, Flown]:
     """The first genome is the unmoved one, and gets all its trials."""
-    looks = run([checks.usual(genome).part(0, _FIRST_LOOK) for genome in genomes])
-    flown = {genome: Flown([], look) for genome, look in zip(genomes, looks, strict=True)}
-    unsettled = [genomes[0]]
-    for genome, look in zip(genomes[1:], looks[1:], strict=True):
-        if len(look) == checks.trials or not _is_clearly_bad(target, look, looks[0], checks):
-            unsettled.append(genome)
+    usual: dict[Genome, list[Outcome]] = {genome: [] for genome in genomes}
+    unmoved, *unsettled = genomes
 
-    rest = [checks.usual(genome).part(_FIRST_LOOK, checks.trials) for genome in unsettled]
-    outcomes = run([*map(checks.endurance, unsettled), *rest])
-    for place, genome in enumerate(unsettled):
-        usual = pooled(flown[genome].usual + outcomes[len(unsettled) + place])
-        flown[genome] = Flown(outcomes[place], usual)
-    return flown
+    def fly_up_to(count: int, flying: Sequence[Genome]) -> None:
+        requests = [checks.usual(genome).part(len(usual[genome]), count) for genome in flying]
+        for genome, outcomes in zip(flying, run(requests), strict=True):
+            usual[genome] = pooled(usual[genome] + outcomes)
+
+    for count in _LOOKS:
+        if count < checks.trials:
+            fly_up_to(count, [unmoved, *unsettled])
+            unsettled = [
+                genome
+                for genome in unsettled
+                if not _is_clearly_bad(target, usual[genome], usual[unmoved], checks)
+            ]
+
+    left = [unmoved, *unsettled]
+    fly_up_to(checks.trials, left)
+    endurance = dict(zip(left, run([checks.endurance(genome) for genome in left]), strict=True))
+    return {genome: Flown(endurance.get(genome, []), usual[genome]) for genome in genomes}
 
 
 def _is_clearly_bad(

@@ -39,7 +39,21 @@ def confine_ray(to_loopback: bool = True) -> None:
 
 def start_embedded(workers: int | None, folder: str) -> None:
     confine_ray()
+    _leave_out_idlers()
     start_head(workers or _own_limit(), folder)
+
+
+def _leave_out_idlers() -> None:
+    """One node needs no autoscaler, no relay of logs and no metrics, which take seconds to start.
+
+    These are private names of Ray's too, but if they move, it only starts more slowly.
+    """
+    from ray._private.node import Node
+
+    for name in ("start_monitor", "start_log_monitor"):
+        setattr(Node, name, lambda self: None)
+    # Ray then behaves as it does where its optional packages are not installed.
+    sys.modules["ray.dashboard.optional_deps"] = None  # type: ignore[assignment]
 
 
 def start_head(cores: int | None, folder: str, own_address: str | None = None) -> str:

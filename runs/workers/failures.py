@@ -18,6 +18,9 @@ from flockopt.runs.system.deadline import trial_seconds
 if TYPE_CHECKING:  # The dispatcher must not import numba.
     from flockopt.runs.targets.plugins import Plugin
 
+#: What a new process may need to start, import and compile, on top of a trial's time limit.
+START_SECONDS = 60
+
 
 class Triable(Protocol):
     @property

@@ -16,10 +16,14 @@ from typing import Any
 
 from flockopt.optim.trials import Outcome, Request
 from flockopt.runs.system.processes import end_session, guarded, python_environment
-from flockopt.runs.workers.failures import Failure, TrialFailedError, attempt, overdue
+from flockopt.runs.workers.failures import (
+    START_SECONDS,
+    Failure,
+    TrialFailedError,
+    attempt,
+    overdue,
+)
 
-# What the process may need to start and to import a plugin, on top of a trial's time limit.
-_START_SECONDS = 60
 # A trial that watches its own time gets this long to say more than we could.
 _GRACE_SECONDS = 1
 # How often the process says that it is compiling one of our kernels, which is no trial's fault.
@@ -51,7 +55,7 @@ class Isolated:
             if self._opening:
                 self._send(self._opening)
                 self._opening = None
-                self._receive(0, self._timeout + _START_SECONDS)
+                self._receive(0, self._timeout + START_SECONDS)
             self._send(list(requests))
             for request in requests:
                 for _ in request.seeds:

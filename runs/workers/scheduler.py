@@ -13,7 +13,7 @@ from flockopt.optim.trials import Request
 from flockopt.runs.errors import RunError, brief, redact_foreign, with_trace
 from flockopt.runs.system.secrets import without_secrets
 from flockopt.runs.workers.briefing import Briefing
-from flockopt.runs.workers.failures import Failure, trial_at
+from flockopt.runs.workers.failures import START_SECONDS, Failure, trial_at
 from flockopt.runs.workers.nodes import avoiding, on_node, remote_batch, working_nodes
 from flockopt.runs.workers.tasks import Backlog, Task
 
@@ -27,8 +27,6 @@ _INSPECT_SECONDS = 10
 _WAIT_FOR_ONE_IN = 50
 # The first trial on a worker is slow, so the estimate of a trial's time rises only this fast.
 _MOST_SLOWDOWN = 1.5
-# What a new worker may need to start and compile, on top of a trial's own time limit.
-_START_SECONDS = 60
 # Ray would store a larger argument anew for every task.
 _INLINE_BYTES = 50_000
 _INSTALL = "Install the same flockopt, and all that a plugin needs, on every node."
@@ -70,6 +68,8 @@ class Scheduler:
         """Refuse a cluster that cannot do the work. Otherwise say what it is."""
         workers = "1 worker" if self.cores == 1 else f"{self.cores} workers"
         if self._briefing.address is None:
+            for _ in range(self.cores):  # The workers import while the driver plans its first wave.
+                self._call(self._remote, [])
             return f"on an embedded Ray with {workers}"
         self._require_cpus()
         checks = [self._call(self._remote.options(**on_node(node)), []) for node in self._nodes]
@@ -100,7 +100,7 @@ class Scheduler:
         backlog = Backlog(requests)
         in_flight: dict[Any, Task] = {}
         longest = max((request.length for request in requests), default=1)
-        patience = self._briefing.orders.trial_timeout * longest + _START_SECONDS
+        patience = self._briefing.orders.trial_timeout * longest + START_SECONDS
         last_answer = time.monotonic()
         while backlog or in_flight:
             self._look_at_nodes()

@@ -75,8 +75,11 @@ def fly(
     nearest: int,
     advance: Callable[..., int],
     *rules: object,
+    sight: float | None = None,
 ) -> Iterator[Trajectory]:
     """Run one trial, in which each bird looks at least at its `nearest` others.
+
+    Give `sight` if birds look as far as a fixed distance, and beyond it only for their nearest.
 
     `advance(flock, start, stop, is_steered, *rules)` takes the flock through those steps, of which
     the first may be steered already. It returns `stop`, or a step that it steered and then left
@@ -85,6 +88,8 @@ def fly(
     rows, centre = _first_rows(values, start, weights)
     birds, clock, is_steered = values["birds"], read_clock(values), False
     lists = Lists(rows, birds, nearest, start.spacing)
+    if sight is not None:
+        lists.guess(sight)
     step, stride, most = 0, max(1, _PAIRS_PER_CALL // birds**2), max(1, PIECE // birds)
     for first in range(0, clock.frames, most):
         frames = np.arange(first, min(first + most, clock.frames), dtype=np.float64)

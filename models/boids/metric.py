@@ -110,7 +110,7 @@ def _simulate(values: Values, seed: int, last: Trajectory | None = None) -> Iter
     )
     squares = np.empty((values["birds"], WIDTH), np.float32)
     start = start_of(values, trial_random(seed), last)
-    return fly(values, start, _WEIGHTS, 1, _advance, rules, squares)
+    return fly(values, start, _WEIGHTS, 1, _advance, rules, squares, sight=values["visual_range"])
 
 
 METRIC = Model(

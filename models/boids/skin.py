@@ -31,6 +31,8 @@ from flockopt.models.vectors import Rows, Vector, load_vector, minus, squared_le
 _STEPS = 10
 # Far more than the rounding error of a float32 distance.
 _SAFETY = 1.0001
+# In a random start, nearly every bird has another within this many spacings.
+_NEAREST_WITHIN = 1.5
 
 
 class Lists:
@@ -41,6 +43,12 @@ class Lists:
         self.slack = np.array([0.0 if is_large else math.nan, 0.0])
         self._rows, self._birds, self._tree = rows, birds, new_tree(birds * is_large, np.float32)
         self._spacing, self._skin, self._made = spacing, 0.2 * spacing, -_STEPS
+
+    def guess(self, sight: float) -> None:
+        """Spare the first step its look at all pairs. If a bird sees further, it is done again."""
+        if not np.isnan(self.slack[0]):
+            self._rows[SIGHT] = max(sight, _NEAREST_WITHIN * self._spacing) ** 2
+            self.renew(step=0)
 
     def renew(self, step: int) -> bool:
         """Return whether the old lists were still complete in this step."""

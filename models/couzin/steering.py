@@ -129,7 +129,9 @@ def fly(
     streams = new_streams(random, values["birds"])
     gaussians = np.empty((_GAUSSIANS, streams.shape[1]), np.float32)
     _draw_first(gaussians, streams)
-    return flight.fly(values, start, (), 1, _advance, rules, gaussians, streams)
+    return flight.fly(
+        values, start, (), 1, _advance, rules, gaussians, streams, sight=zones.attraction
+    )
 
 
 @helper

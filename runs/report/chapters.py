@@ -57,7 +57,7 @@ class Report:
         yield Chapter("Does it match the data?", [fits.verdict(result)], of_fit)
 
         of_front = drawn(sections.of_front(target, result), vector)
-        yield Chapter("What are the trade-offs?", [], of_front)
+        yield Chapter("What are the trade-offs?", [comparisons.front(result)], of_front)
         yield Chapter("Is it better than its rival?", comparisons.with_rivals(result))
 
         of_genes = drawn(sections.of_genes(target, result), vector)

@@ -19,6 +19,8 @@ class History(NamedTuple):
     rows: list[GenerationResult]
     first: Generation
     last: Generation
+    #: The last that kept several genomes. A final keeps only one.
+    late: Generation
     evaluations: list[Evaluation]
     #: `evaluations` holds one in this many.
     stride: int
@@ -30,12 +32,13 @@ def read_history(
     target: Target, generations: Iterable[Generation], unseen: Estimate | None
 ) -> History | None:
     """None if there are no generations."""
-    first = last = None
+    first = last = late = None
     rows = []
     kept: list[Evaluation] = []
     stride, seen = 1, 0
     for last in generations:
         first = first or last
+        late = last if len(last.population) > 1 else late
         rows.append(generation_result(target, last))
         kept += last.evaluations[-seen % stride :: stride]
         seen += len(last.evaluations)
@@ -43,4 +46,4 @@ def read_history(
             kept, stride = kept[::2], 2 * stride
     if first is None or last is None:
         return None
-    return History(target, rows, first, last, kept, stride, unseen)
+    return History(target, rows, first, last, late or last, kept, stride, unseen)

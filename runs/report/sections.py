@@ -18,7 +18,7 @@ from flockopt.runs.report.drawing import Drawing
 from flockopt.runs.report.figures import flock as flock_figures
 from flockopt.runs.report.figures import search as search_figures
 from flockopt.runs.report.figures.birds import draw_bird_weights
-from flockopt.runs.report.figures.comparisons import draw_front, draw_sensitivity
+from flockopt.runs.report.figures.comparisons import any_violates, draw_front, draw_sensitivity
 from flockopt.runs.report.figures.posterior import draw_pairs, draw_predictions
 from flockopt.runs.report.figures.progress import draw_progress
 from flockopt.runs.report.history import History
@@ -87,10 +87,11 @@ def of_front(target: Target, result: ScoredResult) -> Iterator[Drawing]:
 
 def of_genes(target: Target, result: ScoredResult) -> Iterator[Drawing]:
     if profiles := result.sensitivity:
+        violations = "Violations are below it." if any_violates(profiles) else "No trial violated."
         caption = (
             "A narrow shaded range marks a gene that matters, and a level curve one that does "
-            "not. Above is the change in score as that gene alone moves, with a paired 95% "
-            f"interval from up to {scan_trials(result.trials)} new seeds; below, the violations. "
+            "not. The curve is the change in score as that gene alone moves, with a paired 95% "
+            f"interval from up to {scan_trials(result.trials)} new seeds. {violations} "
             "More trials would narrow the ranges."
         )
         draw = partial(draw_sensitivity, target, profiles, result.tolerance)
@@ -185,9 +186,9 @@ def of_search(history: History | None, genome: Genome) -> Iterator[Drawing]:
     draw = partial(draw_progress, target, history.rows, history.unseen)
     yield Drawing(PROGRESS_FIGURE, "The search", caption, draw)
 
-    caption = "The genomes that each kept. Where many have drawn together, a gene is decided."
-    draw = partial(search_figures.draw_histograms, target, history.first, history.last)
-    yield Drawing("histograms", "First and last generation", caption, draw)
+    caption = "Those that two generations kept. Where they have drawn together, a gene is decided."
+    draw = partial(search_figures.draw_histograms, target, history.first, history.late)
+    yield Drawing("histograms", "Early and late genomes", caption, draw)
 
     caption = (
         "Crosses near the dotted line show how close a cliff is. A rejected genome that has no "

@@ -67,22 +67,23 @@ def draw_front(
 def draw_sensitivity(
     target: Target, profiles: Mapping[str, ProfileResult], tolerance: float
 ) -> Figure:
-    """For each gene, a panel of scores above one of violations."""
+    """For each gene, a panel of scores; and below it, if any step had some, one of violations."""
     across = min(_MOST_GENES_ACROSS, len(profiles))
-    bands = math.ceil(len(profiles) / across)
-    figure, axes = panels(2 * across * bands, across, (3.4, 2.3))
+    bands, rows = math.ceil(len(profiles) / across), 2 if any_violates(profiles) else 1
+    figure, axes = panels(rows * across * bands, across, (3.4, 2.3))
     unused = set(axes)
     for n, gene in enumerate(target.genes):
         band_number, column = divmod(n, across)
-        top = axes[2 * band_number * across + column]
-        bottom = axes[(2 * band_number + 1) * across + column]
+        top = axes[rows * band_number * across + column]
+        bottom = axes[(rows * band_number + rows - 1) * across + column]
         unused -= {top, bottom}
-        bottom.sharex(top)
         if n:
             top.sharey(axes[0])
         profile = profiles[gene.name]
         _draw_scores(top, profile)
-        _draw_violations(bottom, profile.steps, tolerance)
+        if bottom is not top:
+            bottom.sharex(top)
+            _draw_violations(bottom, profile.steps, tolerance)
         is_log = gene.kind == "log" or gene.name in target.model.weights
         if is_log and profile.steps[0].value > 0:
             top.set_xscale("log")
@@ -91,12 +92,18 @@ def draw_sensitivity(
             top.xaxis.set_minor_formatter(NullFormatter())
         bottom.set_xlabel(label(gene.name, target.declared[gene.name].unit))
         if column == 0:
-            top.set_ylabel(label(f"Change in {target.score_name()}"))
             bottom.set_ylabel("Violations")
+            top.set_ylabel(label(f"Change in {target.score_name()}"))
     for panel in unused:
         panel.set_visible(False)
-    legend(figure, axes[0], axes[across])
+    legend(figure, *axes[: rows * across])
     return figure
+
+
+def any_violates(profiles: Mapping[str, ProfileResult]) -> bool:
+    steps = [step for profile in profiles.values() for step in profile.steps]
+    rates = [rate for step in steps for rate in (step.violation, step.endurance_violation)]
+    return any(rate.count for rate in rates if rate)
 
 
 def _draw_scores(axes: Any, profile: ProfileResult) -> None:

@@ -5,7 +5,7 @@ from itertools import cycle
 from typing import Any
 
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from flockopt.optim.summary import Estimate
 from flockopt.runs.report.figures.style import BLUE, COLOURS, LINES, RED, label, panels
@@ -14,6 +14,8 @@ from flockopt.runs.targets.target import Target
 
 # With more generations than this, their dots would run together.
 _MOST_DOTS = 60
+# More panels of genes than this stand side by side, or the figure would be pages long.
+_MOST_IN_A_COLUMN, _ACROSS = 3, 3
 
 
 def draw_progress(
@@ -26,7 +28,8 @@ def draw_progress(
     groups = [[gene] for gene in target.genes if gene not in weights]
     if weights:
         groups.insert(0, weights)
-    figure, (top, *below) = panels(1 + len(groups), 1, (8, 2.6 if len(groups) < 3 else 2))
+    across = _ACROSS if len(groups) > _MOST_IN_A_COLUMN else 1
+    figure, top, below = _wide_panel_above(len(groups), across)
     _draw_fitness(top, target, history, unseen, dots)
 
     generations = [row.generation for row in history]
@@ -35,14 +38,35 @@ def draw_progress(
             values = [row.weights[gene.name] for row in history]
             axes.plot(generations, values, line, color=colour, label=gene.name, **dots)
         axes.sharex(top)
-        axes.set_yscale("log" if all(gene.kind == "log" for gene in genes) else "linear")
+        if all(gene.kind == "log" for gene in genes):
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(_PlainLogLabels())
+            axes.yaxis.set_minor_formatter(_PlainLogLabels())
         unit = target.declared[genes[0].name].unit
         axes.set_ylabel("Best weights" if genes is weights else label(genes[0].name, unit))
-    below[-1].set_xlabel("Generation")
+    for axes in below[-across:]:
+        axes.set_xlabel("Generation")
     top.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for axes in [top, below[0]] if weights else [top]:
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return figure
+
+
+class _PlainLogLabels(LogFormatter):
+    """0.62, where matplotlib would write a power of ten."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:g}" if super().__call__(x, pos) else ""
+
+
+def _wide_panel_above(count: int, across: int) -> tuple[Figure, Any, list[Any]]:
+    """The figure, its top panel, and that many more below it."""
+    figure, axes = panels(across + count, across, (8 if across == 1 else 3.2, 2.4))
+    top = axes[0]
+    top.set_subplotspec(top.get_gridspec()[0, :])
+    for covered in axes[1:across]:
+        covered.remove()
+    return figure, top, axes[across:]
 
 
 def _draw_fitness(

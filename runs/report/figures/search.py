@@ -1,4 +1,4 @@
-"""The genomes of a search: its first and last generation, and all that it tried."""
+"""The genomes of a search: an early and a late generation, and all that it tried."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -29,7 +29,8 @@ def summary(result: ScoredResult) -> list[Paragraph]:
 
 def answer(result: ScoredResult) -> list[Paragraph]:
     """What a reader came for, and so what the terminal and the notebook say first."""
-    return [*findings(result), [headline(result), *holding(result), fits.verdict(result)]]
+    verdict: Paragraph = [headline(result), *holding(result), fits.verdict(result)]
+    return [comparisons.front(result), *findings(result), verdict]
 
 
 def details(result: ScoredResult) -> list[Paragraph]:
@@ -46,7 +47,7 @@ def details(result: ScoredResult) -> list[Paragraph]:
 
 def findings(result: ScoredResult) -> list[Paragraph]:
     posterior = fits.posterior(result) if isinstance(result, SearchResult) else ""
-    return [comparisons.front(result), posterior, _weights(result)]
+    return [posterior, _weights(result)]
 
 
 def headline(result: ScoredResult) -> str:

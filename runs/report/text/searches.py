@@ -47,8 +47,8 @@ def how_it_was_chosen(result: SearchResult) -> list[str]:
     winner, *others = result.finalists
     if winner.holds:
         notes = [] if result.holds else ["It held when it was chosen, so it is near the limit."]
-        if any(other.holds for other in others):
-            notes.append("Other finalists also held, but with no more room to spare.")
+        if any(other.holds for other in others) and not result.front:
+            notes.append("Other finalists held too, but none violated less often.")
         return notes
     sentence = "No finalist holds on the trials for choosing. This one violated least."
     if result.holds:

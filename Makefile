@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run ui test lint bench tables pins check-stores check-slurm check-hosts \
-	check-arm check-lowest check-newest
+.PHONY: run ui test test-system bytecode lint bench tables pins check-stores check-slurm \
+	check-hosts check-arm check-lowest check-newest
 
 run: .venv/.runtime
 	@$(BIN)/flockopt optimize $(ARGS)
@@ -10,10 +10,15 @@ run: .venv/.runtime
 ui: .venv/.runtime
 	@$(BIN)/flockopt ui $(ARGS)
 
-test: .venv/.development
-	@# The tests start hundreds of Pythons, which may have been told to cache no bytecode.
+test: bytecode
+	$(BIN)/python -m pytest -m "not system" $(ARGS)
+
+test-system: bytecode
+	$(BIN)/python -m pytest -m system $(ARGS)
+
+# The tests start hundreds of Pythons, which may have been told to cache none.
+bytecode: .venv/.development
 	@$(BIN)/python -m compileall -q metrics models optim runs
-	$(BIN)/python -m pytest $(ARGS)
 
 lint: .venv/.development build/links
 	$(BIN)/ruff check .

@@ -48,6 +48,7 @@ def test_configs_shown_are_valid():
         assert f'"{plan_search(Given("shown.toml"))[0].model}"' in config
 
 
+@pytest.mark.system
 def test_the_tutorials_commands_run(store):
     """Word for word, but with few trials. Its first block installs flockopt, and is left out."""
     text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")

@@ -5,8 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from support.commands import TESTS, require
 from support.searches import SMALL, essence
+
+pytestmark = pytest.mark.system
 
 ROOT = TESTS.parent
 PACKAGES = ("metrics", "models", "optim", "runs")

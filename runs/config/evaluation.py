@@ -54,11 +54,7 @@ def checks_for(flock: Flock, new: NewTrials) -> Checks:
 
 def comparable(rival: Flock, flock: Flock, changes: Mapping[str, object] | None) -> Flock:
     """The rival with `--set`, which changes both flocks, except for a gene's value."""
-    genes = {f"parameters.{gene.name}" for gene in flock.target.genes}
-    shared = {}
-    for name, value in folded(changes).items():
-        if full_name(name, flock.target.declared) not in genes:
-            shared[name] = value
+    shared = {name: value for name, value in folded(changes).items() if not _is_gene(name, flock)}
     rival = rival.changed(shared)
 
     ours, theirs = flock.changed(changes).target, rival.target
@@ -81,8 +77,11 @@ def comparable(rival: Flock, flock: Flock, changes: Mapping[str, object] | None)
 
 def refuse_genes(changes: Mapping[str, object] | None, flocks: Sequence[Flock]) -> None:
     """In a ranking, it would be unclear whose gene is meant."""
-    for flock in flocks:
-        genes = {f"parameters.{gene.name}" for gene in flock.target.genes}
-        for name in folded(changes):
-            if full_name(name, flock.target.declared) in genes:
-                raise InputError(f"{name} is a gene. To rank another value, add it as weights.")
+    for name in folded(changes):
+        if any(_is_gene(name, flock) for flock in flocks):
+            raise InputError(f"{name} is a gene. To rank another value, add it as weights.")
+
+
+def _is_gene(name: str, flock: Flock) -> bool:
+    genes = {f"parameters.{gene.name}" for gene in flock.target.genes}
+    return full_name(name, flock.target.declared) in genes

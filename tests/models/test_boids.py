@@ -182,6 +182,7 @@ def digests():
     ] + [hashlib.sha256(f.positions.tobytes()).hexdigest() for f in plane]
 
 
+@pytest.mark.system
 def test_trajectories_are_bit_identical_on_a_generic_processor():
     program = (
         "from flockopt.models.lanes import WIDTH; from test_boids import digests; "

@@ -14,6 +14,8 @@ from flockopt import runs
 
 from support.commands import PATIENCE, TESTS
 
+pytestmark = pytest.mark.system
+
 PAGE = (TESTS.parent / "docs" / "python.md").read_text(encoding="utf-8")
 CELLS = re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)
 DEFINITIONS = next(cell for cell in CELLS if "Model(" in cell)

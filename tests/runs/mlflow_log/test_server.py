@@ -11,6 +11,8 @@ from support.commands import Command, flockopt
 from support.searches import SMALL, assert_same_run, client_of
 from support.servers import MlflowServer, free_port
 
+pytestmark = pytest.mark.system
+
 
 @pytest.fixture(scope="module")
 def one_server(tmp_path_factory, shared):

@@ -17,6 +17,8 @@ from support.searches import SMALL, client_of
 from support.servers import free_port
 from support.stores import assert_left_alone
 
+pytestmark = pytest.mark.system
+
 SEARCH = {"generations": 0, "serial": True}
 # The revision of MLflow 3.3's tables.
 OLDER = "1a0cddfcaa16"

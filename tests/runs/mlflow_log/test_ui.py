@@ -10,6 +10,8 @@ from support.browser import browser_page
 from support.commands import Command, all_gone
 from support.servers import free_port
 
+pytestmark = pytest.mark.system
+
 
 def test_the_printed_link_shows_the_runs_their_weights_and_a_live_report(undisturbed):
     store = undisturbed["tracking_uri"]

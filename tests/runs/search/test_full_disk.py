@@ -9,6 +9,8 @@ from support.clusters import unshare
 from support.commands import FLOCKOPT, PATIENCE
 from support.searches import SMALL, assert_same_run
 
+pytestmark = pytest.mark.system
+
 # The run folder and the store share a small disk, which is full but for $3 blocks of 4 kB.
 SCRIPT = """
 set -e

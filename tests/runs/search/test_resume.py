@@ -17,6 +17,7 @@ def saved_run(folder="run"):
     return json.loads(Path(folder, "run.json").read_text())
 
 
+@pytest.mark.system
 def test_kill_9_at_random_moments_ends_in_the_undisturbed_run(undisturbed):
     chance = random.Random(0)
     moments = [
@@ -88,6 +89,7 @@ def test_a_damaged_checkpoint_is_made_again(index, damage, undisturbed, store, c
     assert f"generation {index} is damaged" in caplog.text
 
 
+@pytest.mark.system
 def test_two_first_runs_race_on_a_new_store(undisturbed):
     arguments = ("optimize", SMALL, "--serial", "--json")
     with Command(*arguments) as first, Command(*arguments) as second:

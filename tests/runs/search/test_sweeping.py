@@ -47,6 +47,7 @@ def interrupted(monkeypatch, waves=2, **arguments):
             runs.sweep(**LINE | arguments, out="stopped")
 
 
+@pytest.mark.system
 def test_a_sweep_that_is_killed_twice_ends_with_the_same_tables(store):
     changes = [f"--set={name}={value}" for name, value in SMALL.items()]
     design = ["--model=vicsek", "--vary=noise=0:6", "--vary=radius=0.5:1", "--samples=1024"]

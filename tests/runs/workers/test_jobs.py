@@ -14,6 +14,8 @@ from support.commands import PATIENCE, flockopt
 from support.plugins import EXAMPLE, TINY, installed_predator
 from support.searches import SMALL, assert_same_run, client_of, essence, history
 
+pytestmark = pytest.mark.system
+
 ADDRESS = "--address=http://127.0.0.1:8265"
 
 

@@ -11,6 +11,8 @@ from support.plugins import TINY, hill_plugin, installed_predator, write
 from support.searches import SMALL, assert_same_run
 from support.servers import free_port
 
+pytestmark = pytest.mark.system
+
 EVALUATE = ("evaluate", "--weights=1,2,3", "--trials=1")
 
 

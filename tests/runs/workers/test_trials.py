@@ -69,6 +69,7 @@ def test_a_crash_in_a_serial_trial_is_named():
 @pytest.mark.parametrize(
     "limit", [{"prefix": ["taskset", "-c", "0"]}, {"env": {"SLURM_CPUS_PER_TASK": "1"}}]
 )
+@pytest.mark.system
 def test_workers_keep_to_their_cores_and_have_one_thread(limit, store):
     write("lab", {"model.py": hill_plugin("import numba", "numba.get_num_threads()")})
     line = ["--model=hill", "--plugin=lab/model.py", "--points=2", "--trials=1", "--json"]

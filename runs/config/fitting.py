@@ -82,6 +82,8 @@ def _goals(
         goals[name] = {"value": value, "error": interval.error}
         message = "The tracks have %s = %.4g, with a standard error of %.2g."
         log.info(message, name, value, interval.error)
+        if not interval.reliable:
+            log.warning("That error is rough: %s changes too slowly for these tracks.", name)
     return goals
 
 

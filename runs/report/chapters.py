@@ -76,7 +76,8 @@ class Report:
 
 def _verdict(result: ScoredResult) -> Verdict:
     """What most needs to be known. A flock that holds may still miss its goals."""
-    text = f"{scores.HOLDS[result.holds]} {scores.headline(result)}"
+    of_posterior = fits.headline(result) if isinstance(result, SearchResult) else ""
+    text = f"{scores.HOLDS[result.holds]} {of_posterior or scores.headline(result)}"
     if result.match and not result.match.matches:
         return Verdict(f"It does NOT match its goals. {text}", is_good=False)
     return Verdict(f"It matches its goals. {text}" if result.match else text, result.holds)

@@ -35,8 +35,8 @@ def write_recording_page(
         Drawing(
             "presence",
             "Who is there when",
-            "Blue where an animal has a position. Stripes are clocks that do not agree, and a "
-            "staircase is one animal under many ids.",
+            "Blue where an animal has a position, so whole tracks make a solid block. Stripes are "
+            "clocks that do not agree, and a staircase is one animal under many ids.",
             partial(tracks.draw_presence, recording),
         ),
         Drawing(

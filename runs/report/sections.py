@@ -66,8 +66,9 @@ def _beginning(pieces: Iterable[Trajectory]) -> Trajectory:
 def of_fit(history: History | None, result: ScoredResult) -> Iterator[Drawing]:
     if result.fit:
         caption = (
-            "Each goal with its 95% interval, beside the model's mean and its spread from trial "
-            "to trial. Where they do not overlap, the model fails in that measure."
+            "Each goal with two standard errors, beside the model's mean and its spread from trial "
+            "to trial. Where they do not overlap, the model fails in that measure. A short "
+            "recording's 95% interval, which `flockopt measure` gives, is wider than that bar."
         )
         yield Drawing("fit", "Model and data", caption, lambda: flock_figures.draw_fit(result))
     if history:

@@ -9,6 +9,7 @@ from flockopt.runs.config.saved import generations_behind
 from flockopt.runs.errors import optional
 from flockopt.runs.parsing.arguments import blame_caller
 from flockopt.runs.report.history import read_history
+from flockopt.runs.report.text.cells import counted
 from flockopt.runs.report.text.methods import Origin
 from flockopt.runs.scoring.assessment import Assessment, assess_whole, fly
 from flockopt.runs.scoring.building import scored_result
@@ -46,7 +47,7 @@ def score_flock(
     with open_pool(targets, placement, may_be_small=True) as pool:
         where = pool.wait_until_ready()
         ours, theirs = targets.runner(pool.run, 0), targets.runner(pool.run, 1)
-        running = f"Running {checks.trials} + {checks.endurance_trials} trials {where}"
+        running = f"Running {_trials_of(checks)} {where}"
         with stage(running, len(flocks) * checks.work):
             flown = fly(genome, checks, ours)
             found = assess_whole(target, genome, checks, flown, ours)
@@ -117,3 +118,11 @@ def write_evaluation_report(
         report.write(result, Origin(versions() | digests(flock.target.plugins), command))
         return str(page.html)
     return None
+
+
+def _trials_of(checks: Checks) -> str:
+    usual = counted(checks.trials, "trial")
+    if not checks.endurance_trials:
+        return usual
+    long = counted(checks.endurance_trials, "endurance trial")
+    return f"{usual}, and {long} that count as {checks.endurance_length} each,"

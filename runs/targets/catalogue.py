@@ -27,7 +27,7 @@ _RESERVED = {"score", "holds", "trials", "generation", "origin", "verdict", "fea
 
 
 #: Follows the suggestion for a name that is not known.
-OWN_CODE = "One of your own has to be given as a plugin."
+OWN_CODE = "For one of your own, give --plugin FILE."
 
 
 class Catalogue:

@@ -111,7 +111,7 @@ def _seconds(rows: Rows, asked: DataSettings, step: float, notes: Notes) -> tupl
         refuse_if_days(rows.times, step, "deg" in (rows.length_unit, asked.length_unit))
     seconds = SECONDS[unit or "s"]
     guess = "Took times as seconds" if unit is None else f"Times are in {unit}"
-    notes.say(f"{guess}, which makes {1 / (step * seconds):.6g} frames a second.")
+    notes.say(f"{guess}, which makes a frame rate of {1 / (step * seconds):.6g} Hz.")
     return seconds, "s"
 
 

@@ -29,8 +29,8 @@ ORDER_AXIS = np.arange(1, ORDERS + 1)
 NULL_LABEL = "null: same shape, no local order"
 # Γ and g are left out at a radius that fits round fewer birds than this, in all frames together.
 _FEWEST_CENTRES = 30
-# A 95% interval reaches this many standard errors each way.
-_ERRORS_IN_MARGIN = 1.96
+# A goal's bar reaches this many standard errors each way.
+_ERRORS_IN_MARGIN = 2
 
 
 def draw_structure(

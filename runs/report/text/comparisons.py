@@ -71,6 +71,7 @@ def sensitivity(result: ScoredResult) -> Paragraph:
         header, rows = header[:-1], [row[:-1] for row in rows]
 
     notes = [f"By {result.score_name} and violations, in up to {trials:,} trials a value."]
+    notes.append("These ranges are no confidence intervals: they narrow with more trials.")
     if result.scaled_weights:
         notes.append("A weight may pass its bound, since only ratios matter.")
     if result.holds is False:

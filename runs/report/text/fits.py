@@ -35,6 +35,19 @@ def verdict(result: ScoredResult) -> str:
     return f"It does NOT match its goals: {'; '.join(misses) or 'not in this combination'}. {test}."
 
 
+def headline(result: SearchResult) -> str:
+    """What the data determine, if there is a posterior that may be quoted."""
+    about = result.inference
+    if result.posterior is None or about is None or about.can_produce is False:
+        return ""
+    quoted = [
+        f"{name} {number(found.median)} ({number(found.low)} to {number(found.high)})"
+        for name, found in (result.posterior | about.ratios).items()
+        if name not in about.undetermined
+    ]
+    return f"The posterior has {', '.join(quoted)}, with 90% intervals." if quoted else ""
+
+
 def posterior(result: SearchResult) -> Paragraph:
     about = result.inference
     if result.posterior is None or about is None:

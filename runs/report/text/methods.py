@@ -30,15 +30,43 @@ def methods(target: Target, result: ScoredResult, origin: Origin) -> list[Paragr
             f"{aim(result.objective)}{limits(result.constraints)}. Its winner was chosen on fresh "
             "trials, and then scored on others."
         )
+        sentences.append(
+            _posterior(target) if result.posterior else f"It searched {_ranges(target)}."
+        )
+    sentences += _tracks(target)
     trials = counted(result.trials, "trial")
     if long := result.endurance:
         trials += f", and {long.trials:,} that were {long.length} times as long"
     versions = ", ".join(f"{name} {version:.16}" for name, version in origin.versions.items())
     sentences += [
         f"The figures rest on {trials}. All seeds derive from {result.seed}.",
-        "Intervals are at 95%: Student's for means, and Clopper and Pearson's for rates.",
+        "Means have Student's 95% intervals, and rates Clopper and Pearson's.",
         f"Versions: {versions}.",
     ]
     if origin.command is None:
         return [" ".join(sentences), "It used objects from Python, so only that call repeats it."]
     return [" ".join(sentences), f"{origin.place}, this repeats it:", Command(origin.command)]
+
+
+def _posterior(target: Target) -> str:
+    return (
+        "The posterior is from sequential approximate Bayesian computation, with an even prior on "
+        f"{_ranges(target)}. It is given by its medians and its central 90% intervals."
+    )
+
+
+def _ranges(target: Target) -> str:
+    ranges = []
+    for gene in target.genes:
+        scale = " in the logarithm" if gene.kind == "log" else ""
+        ranges.append(f"{gene.name} from {gene.low:g} to {gene.high:g}{scale}")
+    return ", ".join(ranges)
+
+
+def _tracks(target: Target) -> list[str]:
+    return [
+        f"The tracks have a {goal.measure} of {goal.value:.4g}, with a standard error of "
+        f"{goal.error:.2g}."
+        for goal in target.objective.goals
+        if goal.is_measured and goal.error
+    ]

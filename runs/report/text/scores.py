@@ -51,7 +51,8 @@ def findings(result: ScoredResult) -> list[Paragraph]:
 
 
 def headline(result: ScoredResult) -> str:
-    return f"{_score_name(result)} is {interval(result.score)} on {_trials(result)}."
+    scale = " A perfect fit has 0." if result.fit else ""
+    return f"{_score_name(result)} is {interval(result.score)} on {_trials(result)}.{scale}"
 
 
 def target(result: ScoredResult) -> str:

@@ -13,9 +13,8 @@ _QUARTERS = 4
 
 def own_score(result: SearchResult) -> list[str | TextTable]:
     return [
-        f"The search itself scored it {number(result.search_score)}, and used "
-        f"{result.search_trials:,} trials in all.",
-        "Quote the unseen score: the best of many noisy scores tends to be too good.",
+        f"The search took {result.search_trials:,} trials, besides those that judged its winner.",
+        f"Its own score, {number(result.search_score)}, rests on few. Quote the unseen one.",
     ]
 
 

@@ -73,7 +73,7 @@ def test_plugins_reach_a_job_and_its_workers_without_an_install(head, store):
     job = flockopt("submit", *small, ADDRESS, "--tracking-uri", store, "--json", **inside).json
     said = as_printed(head, job["follow"])
     assert "7.000 (7.000 to 7.000)" in said
-    assert 0 < int(re.search(r"used (\d+) trials in all", said)[1]) <= 32
+    assert 0 < int(re.search(r"search took (\d+) trials", said)[1]) <= 32
     folder = job["run_dir"].replace("~", str(head.home))
     assert runs.evaluate(folder, plugin=[EXAMPLE, "extra.py"], serial=True)["reproduced"]
 

@@ -96,7 +96,7 @@ def test_the_text_gives_the_unseen_score_beside_the_searchs_own(undisturbed):
     printed, score = as_text(scores.summary(undisturbed)), undisturbed["score"]
     printed += as_text([after_search(undisturbed)])
     assert f"{score['mean']:.3f} ({score['low']:.3f} to {score['high']:.3f})" in printed
-    assert f"search itself scored it {undisturbed['search_score']:.3f}" in printed
+    assert f"Its own score, {undisturbed['search_score']:.3f}" in printed
     assert f"ui --tracking-uri {undisturbed['tracking_uri']}" in printed
 
 

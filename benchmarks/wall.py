@@ -37,6 +37,7 @@ class Watched:
     """A target whose trials time themselves, wherever they run."""
 
     has_begun = False
+    plugins = ()
 
     def __init__(self, target):
         self.target = target

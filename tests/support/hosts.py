@@ -1,6 +1,7 @@
 """Hosts in namespaces of their own, on a network with no way out. All of them end with it."""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -9,7 +10,7 @@ from pathlib import Path
 
 import psutil
 
-from support.commands import require, unavailable, wait_for
+from support.commands import TESTS, require, unavailable, wait_for
 
 NETWORK = "10.77.0"
 HUB = f"{NETWORK}.1"
@@ -61,6 +62,18 @@ class Host:
         self._holder.wait()
 
 
+def empty_disks(disks):
+    """Commands that mount them. The checkout and Python stay in sight, even if they lie there."""
+    needed = sorted({TESTS.parent, Path(sys.prefix), Path(sys.base_prefix)})
+    hidden = [shlex.quote(str(each)) for each in needed if any(map(each.is_relative_to, disks))]
+    steps = [f"exec {handle}< {folder}" for handle, folder in enumerate(hidden, 3)]
+    steps += [f"mount -t tmpfs none {disk}" for disk in disks]
+    for handle, folder in enumerate(hidden, 3):
+        steps.append(f"mkdir -p {folder}")
+        steps.append(f"mount --no-canonicalize --bind /proc/self/fd/{handle} {folder}")
+    return " && ".join(steps)
+
+
 class Network:
     """A hub with a bridge. Only the hub and `shared` hosts see the tests' folders."""
 
@@ -77,8 +90,7 @@ class Network:
 
     def add(self, name, shared=False):
         own_disks = ["/dev/shm", *([] if shared else [tempfile.gettempdir(), "/home"])]
-        mounts = "".join(f" && mount -t tmpfs none {disk}" for disk in own_disks)
-        host = self.hosts[name] = Host(name, self._names + mounts)
+        host = self.hosts[name] = Host(name, f"{self._names} && {empty_disks(own_disks)}")
         self._cables += 1
         host.cable = f"cable{self._cables}"
         # The same hardware address again, as a rebooted host has.

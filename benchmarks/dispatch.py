@@ -10,7 +10,7 @@ import os
 import pickle
 import tempfile
 import time
-from contextlib import contextmanager
+from contextlib import nullcontext
 from pathlib import Path
 from unittest.mock import patch
 
@@ -42,11 +42,9 @@ def pool_for_many_cores(seconds):
 
     class Wide(Scheduler):
         cores = CORES
+        description = "as if on many cores"
         other_versions = {}  # noqa: RUF012
         _trial_seconds = property(lambda self: seconds, lambda self, value: None)
-
-        def wait_until_ready(self):
-            return ""
 
         def run(self, requests, progress):
             parts.clear()
@@ -56,7 +54,7 @@ def pool_for_many_cores(seconds):
     parts = []
     briefing = Briefing(None, None, "", Orders(code_digest(), 600, False), pickle.dumps(Instant()))
     link = Wide(briefing, lambda message: parts.extend(message[1:]))
-    return contextmanager(lambda *_: iter([Pool(Instant(), 600, link)]))
+    return lambda *_: nullcontext(Pool(Instant(), 600, link))
 
 
 class Stopwatch(logging.Handler):

@@ -84,6 +84,7 @@ def draw_sensitivity(
         if bottom is not top:
             bottom.sharex(top)
             _draw_violations(bottom, profile.steps, tolerance)
+            bottom.set_ylabel("" if column else "Violations")
         is_log = gene.kind == "log" or gene.name in target.model.weights
         if is_log and profile.steps[0].value > 0:
             top.set_xscale("log")
@@ -92,7 +93,6 @@ def draw_sensitivity(
             top.xaxis.set_minor_formatter(NullFormatter())
         bottom.set_xlabel(label(gene.name, target.declared[gene.name].unit))
         if column == 0:
-            bottom.set_ylabel("Violations")
             top.set_ylabel(label(f"Change in {target.score_name()}"))
     for panel in unused:
         panel.set_visible(False)

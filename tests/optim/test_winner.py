@@ -116,7 +116,7 @@ def test_a_wary_choice_passes_over_a_finalist_that_only_just_holds(wary, best):
 
 @pytest.mark.parametrize(
     ("collisions", "safe_score", "best"),
-    [(5, 0.7, 0.7), (5, 0.5, 0.9), (3, 0.85, 0.85), (3, 0.8, 0.9)],
+    [(4, 0.8, 0.8), (4, 0.1, 0.9), (5, 0.7, 0.7), (5, 0.5, 0.9), (3, 0.85, 0.85), (3, 0.8, 0.9)],
 )
 def test_but_it_gives_up_less_score_the_nearer_that_is_to_having_room(collisions, safe_score, best):
     @runner
@@ -125,8 +125,7 @@ def test_but_it_gives_up_less_score_the_nearer_that_is_to_having_room(collisions
         return Outcome(score, ("collision",) * (place < request.genome[1]))
 
     members = [Member((0.9, collisions), 0), Member((safe_score, 0), 0)]
-    checks = Checks(0, Stream.CHOICE, 100, 100, 4, 0.05)
-    assert rank_finalists(members, checks, ["collision"], run, wary=True)[0].genome[0] == best
+    assert rank_finalists(members, CHECKS, ["collision"], run, wary=True)[0].genome[0] == best
 
 
 def test_a_wary_choice_spares_the_beaten_and_the_failed_but_not_its_winner():
